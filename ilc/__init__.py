@@ -1,0 +1,1 @@
+"""Statistics, acoustics and reports for interlaboratory studies."""

@@ -1,0 +1,1 @@
+"""What is particular to acoustics: published tables, ratings and measurement models."""

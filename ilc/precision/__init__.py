@@ -1,0 +1,1 @@
+"""Precision per level by ISO 5725: rulings, screening and variance components."""

@@ -1,0 +1,1 @@
+"""Reports: one document model, and a module per kind of report that fills it."""

@@ -1,0 +1,123 @@
+"""What a report is made of, whatever it is rendered to.
+
+All text is plain text and is escaped when rendered. Symbols such as σ_R and α_w get their subscripts then.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, TypeAlias
+
+Weight: TypeAlias = Literal["decide", "warn", "note", "ok"]
+WEIGHTS: tuple[Weight, ...] = ("decide", "warn", "ok", "note")
+
+SYMBOL = re.compile(
+    r"(?<!\w)(σ|α|s|u|U|x|E|A|R|D|L|C|DL|ΔL|R′|L′)_"
+    r"(R95|R|r|L|I|s|p|w|n,w|nT,w|nT|n|T|c|α|pt|tr|obj|situ|day)(?!\w)"
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """A plain sentence for the first screen."""
+
+    weight: Weight
+    text: str
+    paste: str = ""  # a line for the user to copy, such as a ruling
+    link: str = ""  # "#anchor", or a page beside this one
+
+
+@dataclass(frozen=True, slots=True)
+class Text:
+    """A paragraph."""
+
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Bullets:
+    """A list of short statements."""
+
+    items: Sequence[str]
+
+
+@dataclass(frozen=True, slots=True)
+class Paste:
+    """Lines to copy into a file."""
+
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    """A table cell that is more than text."""
+
+    text: str
+    weight: Weight | None = None
+    link: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    """Rows of text, already rounded. Columns from `numeric_from` on are aligned as numbers."""
+
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str | Cell]]
+    note: str = ""
+    numeric_from: int = 1
+    prose: Sequence[int] = ()  # columns of running text among the numbers
+
+
+@dataclass(frozen=True, slots=True)
+class Figure:
+    """A Vega-Lite chart with its data. `name` is its file name when exported, never a user's text."""
+
+    name: str
+    caption: str
+    spec: Mapping[str, Any]
+
+
+@dataclass(frozen=True, slots=True)
+class Section:
+    """A heading and what follows it. A folded section opens on a click, and for printing."""
+
+    title: str
+    blocks: Sequence[Block]
+    anchor: str = ""
+    folded: bool = False
+
+
+Block: TypeAlias = Text | Bullets | Paste | Table | Figure | Section | Finding
+
+
+@dataclass(frozen=True, slots=True)
+class Page:
+    """A report: findings first, then the evidence."""
+
+    title: str
+    findings: Sequence[Finding] = ()
+    sections: Sequence[Section] = ()
+    facts: Mapping[str, str] = field(default_factory=dict)  # shown under the title
+    simulated: bool = False
+
+    def extended(self, findings: Sequence[Finding] = (), sections: Sequence[Section] = ()) -> Page:
+        """Return the page with more findings and sections at the end."""
+        return replace(self, findings=[*self.findings, *findings], sections=[*self.sections, *sections])
+
+    def ranked_findings(self) -> list[Finding]:
+        """Return the findings with those that need a decision first."""
+        return sorted(self.findings, key=lambda finding: WEIGHTS.index(finding.weight))
+
+    def figures(self) -> list[Figure]:
+        """Return every figure, in reading order."""
+        return [block for block in _walk(self.sections) if isinstance(block, Figure)]
+
+
+def _walk(blocks: Sequence[Block]) -> Iterator[Block]:
+    for block in blocks:
+        yield block
+        if isinstance(block, Section):
+            yield from _walk(block.blocks)

@@ -1,0 +1,1 @@
+"""Propagation of uncertainty by JCGM 100 and 101."""

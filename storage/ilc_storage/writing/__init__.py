@@ -1,0 +1,1 @@
+"""Writing results: CSV, workbooks, pages and documents."""

@@ -1,0 +1,1 @@
+"""Robust estimators of ISO 13528, Annex C."""

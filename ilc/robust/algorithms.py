@@ -22,11 +22,12 @@ _NOISE = 1e-12
 
 @dataclass(frozen=True, slots=True)
 class RobustMean:
-    """x* and s* of each level, and the number of updates that led to them."""
+    """x* and s* of each level, the number of updates, and whether the stop rule was met."""
 
     mean: Floats
     sd: Floats
     updates: Ints
+    converged: Bools
 
 
 def mean_and_sd(values: Floats) -> tuple[Floats, Floats]:
@@ -66,7 +67,7 @@ def algorithm_a(values: ArrayLike, *, stop: Stop = "converged") -> RobustMean:
         mean[going], sd[going] = new_mean, new_sd
         updates[going] += 1
         going = going[~done]
-    return RobustMean(origin + mean, sd, updates)
+    return RobustMean(origin + mean, sd, updates, ~np.isin(np.arange(len(sd)), going))
 
 
 def _towards_limit(values: Floats, mean: Floats, sd: Floats) -> tuple[Floats, Floats, Bools]:
@@ -108,22 +109,26 @@ def algorithm_s_factors(dof: ArrayLike) -> tuple[Floats, Floats]:
 def algorithm_s(spreads: ArrayLike, dof: ArrayLike) -> Floats:
     """Return the robust pooled value w* of standard deviations or ranges (ISO 13528:2022, C.4).
 
-    w* is the limit of w* = ξ √mean(min(w, η w*)²), with `dof` degrees of freedom for each w: one number,
-    or one per level. If the k largest are clipped, w*² = Σ other w² / (p/ξ² − k η²); the least k that
-    agrees with its own w* gives the limit without iterating.
+    w* is the limit of w*² = Σ ν ξ² min(w, η w*)² / Σ ν, which is the standard's where all ν are equal.
+    `dof` is one ν, one per level, or one per cell. For a given set of clipped w this is linear in w*², and
+    the smallest set that agrees with its own w* gives the limit without iterating.
 
     >>> algorithm_s([[0.1], [0.1], [0.1], [9.0]], dof=3).round(3).tolist()
     [0.136]
     """
-    squares = np.sort(np.asarray(spreads, float) ** 2, axis=0)
-    if not len(squares):
-        return np.full(squares.shape[1:], np.nan)
-    eta, xi = algorithm_s_factors(np.where(np.asarray(dof) > 0, dof, np.nan))
-    count = (~np.isnan(squares)).sum(axis=0)
-    rank = np.arange(1, len(squares) + 1)[:, None]
-    candidates = ratio(np.cumsum(squares, axis=0), count / xi**2 - (count - rank) * eta**2)
-    agrees = squares <= eta**2 * candidates * (1 + _NOISE)
-    last = np.where(agrees, rank - 1, 0).max(axis=0, keepdims=True)
+    given, nu = np.broadcast_arrays(np.asarray(spreads, float), np.asarray(dof, float))
+    if not len(given):
+        return np.full(given.shape[1:], np.nan)
+    nu = np.where((nu > 0) & ~np.isnan(given), nu, 0.0)
+    distinct, which = np.unique(nu, return_inverse=True)
+    eta, xi = (factor[which] for factor in algorithm_s_factors(np.where(distinct > 0, distinct, np.nan)))
+    order = np.argsort(given / eta, axis=0)
+    squares = np.take_along_axis((given / eta) ** 2, order, axis=0)
+    weight = np.take_along_axis(np.nan_to_num(nu * (xi * eta) ** 2), order, axis=0)
+    clipped = weight.sum(axis=0) - np.cumsum(weight, axis=0)
+    candidates = ratio(np.cumsum(weight * squares, axis=0), nu.sum(axis=0) - clipped)
+    agrees = squares <= candidates * (1 + _NOISE)
+    last = np.where(agrees, np.arange(len(given))[:, None], 0).max(axis=0, keepdims=True)
     pooled: Floats = np.sqrt(np.take_along_axis(candidates, last, axis=0)[0])
     return pooled
 

@@ -1,0 +1,146 @@
+"""The acoustic quantities that ilc knows by name, and the ways people spell them."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cache
+from typing import Literal, TypeAlias
+
+from ilc.defaults import Form
+
+Family: TypeAlias = Literal["absorption", "airborne", "impact", "covering", ""]
+
+AIRBORNE_TERMS = (
+    *("C", "C_100-5000", "C_50-3150", "C_50-5000"),
+    *("Ctr", "Ctr_100-5000", "Ctr_50-3150", "Ctr_50-5000"),
+)
+TERMS: dict[Family, tuple[str, ...]] = {
+    "airborne": AIRBORNE_TERMS,
+    "impact": ("CI", "CI_50-2500"),
+    "covering": ("CI",),
+}
+"""Spectrum adaptation terms. A rating with its term is a quantity of its own, such as `R_w+Ctr`."""
+
+
+@dataclass(frozen=True, slots=True)
+class QuantityFacts:
+    """What is usual for a quantity. One that ilc does not know has no family and no unit."""
+
+    name: str
+    symbol: str  # for reports, where "_" starts a subscript
+    label: str
+    unit: str = ""
+    form: Form = "line"  # how its precision depends on its value
+    step: float | None = None  # where a standard fixes the steps in which it is given
+    decimals: int | None = None  # in a statement of uncertainty
+    family: Family = ""
+    single_number: bool = False
+
+
+_ABSORPTION = (
+    QuantityFacts("alpha_s", "α_s", "sound absorption coefficient", decimals=2, family="absorption"),
+    QuantityFacts("A_T", "A_T", "equivalent sound absorption area", "m²", decimals=1, family="absorption"),
+    QuantityFacts("A_obj", "A_obj", "absorption area of one object", "m²", decimals=1, family="absorption"),
+    QuantityFacts("alpha_obj", "α_obj", "object absorption coefficient", decimals=2, family="absorption"),
+    QuantityFacts("alpha_p", "α_p", "practical absorption coefficient", "", "line", 0.05, 2, "absorption"),
+    QuantityFacts(
+        "alpha_w", "α_w", "weighted absorption coefficient", "", "constant", 0.05, 2, "absorption", True
+    ),
+    QuantityFacts(
+        "DL_alpha",
+        "DL_α",
+        "absorption rating of a barrier",
+        "dB",
+        "proportional",
+        None,
+        1,
+        "absorption",
+        True,
+    ),
+)
+INSULATION: dict[str, tuple[Family, str]] = {
+    "R": ("airborne", "sound reduction index"),
+    "R'": ("airborne", "apparent sound reduction index"),
+    "D_n": ("airborne", "normalized level difference"),
+    "D_nT": ("airborne", "standardized level difference"),
+    "L_n": ("impact", "normalized impact sound pressure level"),
+    "L'_n": ("impact", "normalized impact sound pressure level in a building"),
+    "L'_nT": ("impact", "standardized impact sound pressure level"),
+    "delta_L": ("covering", "reduction of impact sound pressure level"),
+}
+_OTHER_NAMES = {
+    "alphas": ("absorption coefficient", "Schallabsorptionsgrad", "Absorptionsgrad"),
+    "dlalpha": ("DL_alpha_NRD",),
+    "r": ("Schalldämm-Maß",),
+    "l'nt": ("L_nT",),
+    "l'ntw": ("L_nT_w",),
+    "deltalw+ci": ("delta_L_lin", "delta_L_w+CI_delta"),
+}
+_SAME_UNIT = {"": {"1", "-", "–", "—"}, "m²": {"m2", "m^2"}, "dB": {"db"}}
+
+
+def canonical_quantity(text: str) -> str:
+    """Return ilc's name for a quantity, or the text itself if ilc does not know it.
+
+    >>> [canonical_quantity(text) for text in ("αs", "DnT,w + Ctr", "ΔL", "T30")]
+    ['alpha_s', 'D_nT_w+Ctr', 'delta_L', 'T30']
+    """
+    text = text.strip()
+    name = _by_spelling().get(_folded(text), text)
+    # In so short a name the case carries meaning: r is not R, and ln is not L_n.
+    if len(_folded(text)) <= 2 and text[:1] != name[:1]:
+        return text
+    return name
+
+
+def quantity_facts(name: str) -> QuantityFacts:
+    """Return the unit, usual form of the precision, reporting step and label of a quantity."""
+    return _known().get(canonical_quantity(name)) or QuantityFacts(name, name, name)
+
+
+def known_quantities() -> list[str]:
+    """Return every name that ilc knows, each spectrum before its ratings."""
+    return list(_known())
+
+
+def is_usual_unit(name: str, unit: str) -> bool:
+    """Say whether values in `unit` are what the standards' formulas expect. No unit counts as usual."""
+    usual = quantity_facts(name).unit
+    return unit.strip().lower() in {"", usual.lower(), *_SAME_UNIT[usual]}
+
+
+def term_symbol(term: str) -> str:
+    """Return an adaptation term as it is printed: `Ctr_50-5000` gives C_tr,50-5000."""
+    subscript = term[1:].replace("_", ",").lstrip(",")
+    return f"C_{subscript}" if subscript else "C"
+
+
+@cache
+def _known() -> dict[str, QuantityFacts]:
+    known = list(_ABSORPTION)
+    for name, (family, label) in INSULATION.items():
+        symbol = name.replace("'", "′").replace("delta_", "Δ")
+        weighted = f"{symbol},w" if "_" in symbol else f"{symbol}_w"
+        known.append(QuantityFacts(name, symbol, label, "dB", "constant", None, 1, family))
+        ratings = [(f"{name}_w", weighted, f"weighted {label}")]
+        for term in TERMS[family]:
+            printed = "C_I,Δ" if family == "covering" else term_symbol(term)
+            ratings.append(
+                (f"{name}_w+{term}", f"{weighted} + {printed}", f"weighted {label} with {printed}")
+            )
+        known += [QuantityFacts(*rating, "dB", "constant", None, 1, family, True) for rating in ratings]
+    return {facts.name: facts for facts in known}
+
+
+@cache
+def _by_spelling() -> dict[str, str]:
+    names = {_folded(name): name for name in _known()}
+    names |= {_folded(facts.label): name for name, facts in _known().items()}
+    names |= {f"{key}1003150": name for key, name in names.items() if name.endswith(("+C", "+Ctr"))}
+    return names | {_folded(other): names[key] for key, others in _OTHER_NAMES.items() for other in others}
+
+
+def _folded(text: str) -> str:
+    plain = unicodedata.normalize("NFKC", re.sub("[′’´`]", "'", text)).casefold()
+    spelt = plain.replace("α", "alpha").replace("δ", "delta").replace("∆", "delta")
+    return re.sub(r"[\s_,.\-–]", "", spelt)

@@ -1,0 +1,65 @@
+"""A table of precision, σ = m·y + n per quantity, condition and band, wherever it came from."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ilc.arrays import Floats
+from ilc.defaults import Condition, Situation
+
+Kind: TypeAlias = Literal["published", "file", "study"]
+
+COLUMNS = ["quantity", "condition", "band_hz", "m", "n"]
+CONDITIONS: tuple[Condition, ...] = ("reproducibility", "in_situ", "repeatability")
+CONDITION_OF: dict[Situation, Condition] = {"A": "reproducibility", "B": "in_situ", "C": "repeatability"}
+SIGMA_SYMBOL: dict[Condition, str] = {"reproducibility": "σ_R", "in_situ": "σ_situ", "repeatability": "σ_r"}
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class SigmaTable:
+    """Standard deviations as σ = m·y + n, where y is the measured value.
+
+    `frame` has `COLUMNS`, with NaN as the band of a single number. It may also have `source`, the place of a
+    row in its document, and `note`, what a user of that row should know. Rows with an empty quantity, as in a
+    user's table that names none, serve the quantity that is asked for unless it is a rating of that.
+    """
+
+    name: str
+    frame: pd.DataFrame
+    kind: Kind = "file"
+    scale: float | None = 1.0  # 8 if the bands are those of a 1:8 model; None: as the measurement's
+    simulated: bool = False
+
+    def quantities(self) -> list[str]:
+        """Return the quantities that have rows."""
+        return [str(quantity) for quantity in self.frame["quantity"].unique()]
+
+    def for_quantity(self, quantity: str) -> "SigmaTable":
+        """Return the table with its unnamed rows, if any, given to `quantity`."""
+        if quantity in self.quantities():
+            return self
+        frame = self.frame.assign(quantity=self.frame["quantity"].replace("", quantity))
+        return SigmaTable(self.name, frame, self.kind, self.scale, self.simulated)
+
+    def rows(self, quantity: str, condition: str = "reproducibility") -> pd.DataFrame:
+        """Return the rows of one quantity under one condition, in the order of their bands."""
+        frame = self.frame
+        chosen = frame[(frame["quantity"] == quantity) & (frame["condition"] == condition)]
+        return chosen.sort_values("band_hz").reset_index(drop=True)
+
+    def coefficients(self, quantity: str, condition: str, band_hz: ArrayLike) -> tuple[Floats, Floats]:
+        """Return m and n for each band, and NaN for a band that the table lacks: nothing is extrapolated."""
+        bands = np.asarray(band_hz, float)
+        found = self.rows(quantity, condition).set_index("band_hz").reindex(bands.ravel())
+        return found["m"].to_numpy(float).reshape(bands.shape), found["n"].to_numpy(float).reshape(
+            bands.shape
+        )
+
+    def sigma(self, quantity: str, condition: str, band_hz: ArrayLike, value: ArrayLike) -> Floats:
+        """Return σ = m·y + n. A negative y, which noise can give a weak absorber, counts as zero."""
+        m, n = self.coefficients(quantity, condition, band_hz)
+        sigma: Floats = m * np.maximum(np.asarray(value, float), 0.0) + n
+        return sigma

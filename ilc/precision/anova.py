@@ -81,7 +81,7 @@ def sum_interval(terms: Sequence[tuple[Floats, Ints]]) -> tuple[Floats, Floats]:
     """Return the 95 % interval of the root of a sum of mean squares, each given with its degrees of freedom.
 
     Graybill and Wang's modified large-sample method: the distances of the terms from their own χ² limits add
-    in quadrature. It is exact for one term, and keeps its coverage with few labs, as Satterthwaite's does not.
+    in quadrature. It is exact for one term, and keeps its coverage with few labs.
     """
     total = sum(term for term, _ in terms)
     below, above = (

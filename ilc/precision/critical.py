@@ -41,7 +41,7 @@ def grubbs_limit(labs: ArrayLike, alpha: float) -> Floats:
 
 
 def mandel_h_limit(labs: ArrayLike, alpha: float) -> Floats:
-    """Return the indicator of Mandel's h: (p − 1)·√(B/p), B the upper α point of Beta(½, (p − 2)/2) (8.3.2)."""
+    """Return Mandel's h indicator: (p − 1)·√(B/p), B the upper α point of Beta(½, (p − 2)/2) (8.3.2)."""
     return _per_design(lambda p, _: _deviation(p, alpha), labs, 0, fewest=(3, 0))
 
 

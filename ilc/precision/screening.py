@@ -53,8 +53,8 @@ def screen(
 ) -> Screening:
     """Flag stragglers (5 %) and outliers (1 %), and remove the outliers unless told not to.
 
-    Cochran's C = max s²/Σs² is repeated while it finds an outlier. Grubbs' G = |y − ȳ|/s follows at both ends;
-    after an outlier the other end is tested once more, and otherwise the double test is made at both ends.
+    Cochran's C = max s²/Σs² is repeated while it finds an outlier. Grubbs' G = |y − ȳ|/s follows at both
+    ends; after an outlier the other end is tested once more, and otherwise the double test is made at both.
     A flag that rests on a difference of at most one reporting `step` is NOT_TESTABLE. A `protected` cell is
     never removed, and removal never leaves fewer than three labs.
     """
@@ -172,7 +172,10 @@ def _grubbs(cells: Cells, state: _State) -> None:
     state.remove(high, high_first)
     state.remove(low, low_first)
     four = ranked.high >= 4
-    for rest, test in (ranked.part(high_first & four, 0, 1), LOW), (ranked.part(low_first & four, 1, 0), HIGH):
+    for rest, test in (
+        (ranked.part(high_first & four, 0, 1), LOW),
+        (ranked.part(low_first & four, 1, 0), HIGH),
+    ):
         (again,) = _single(rest, state, test)
         state.remove(again, again.verdict == OUTLIER)
 

@@ -1,0 +1,172 @@
+"""The precision experiment of ISO 5725-2 from a frame of results: rulings, screening, then estimation."""
+
+from collections.abc import Sequence
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+
+from ilc.arrays import Floats
+from ilc.bands import OCTAVES
+from ilc.codes import as_text, listing
+from ilc.columns import CELL, ORIGIN
+from ilc.defaults import Method, Outliers
+from ilc.errors import InputError
+from ilc.precision.estimation import cells_to_screen, estimate
+from ilc.precision.grouping import Grouped, group
+from ilc.precision.level_screening import screen_levels
+from ilc.precision.observations import observe
+from ilc.precision.outcome import Analysis
+from ilc.precision.output import cell_frame, precision_frame, ruling_per_cell
+from ilc.precision.rulings import Ruled, apply_rulings, require_matches
+from ilc.results import coded, place_of
+
+__all__ = ["Analysis", "analyze", "analyze_ruled"]
+
+# ISO 11654 rounds these to twentieths, which no power of ten tells.
+_DECLARED_STEPS = {"alpha_p": 0.05, "alpha_w": 0.05}
+
+
+def analyze(
+    frame: pd.DataFrame,
+    outliers: Outliers = "remove",
+    *,
+    decisions: pd.DataFrame | None = None,
+    method: Method = "anova",
+    nested: str | Sequence[str] = (),
+    step: float | None = None,
+    reference: pd.DataFrame | None = None,
+) -> Analysis:
+    """Screen every level for outliers and estimate repeatability and reproducibility (ISO 5725-2).
+
+    Parameters
+    ----------
+    frame
+        One row per result: `lab` and `value`, and any of `study`, `quantity`, `specimen`, `band_hz`,
+        `replicate` and factor columns.
+    outliers
+        Whether outliers at 1 % are removed or only flagged. Stragglers always stay.
+    decisions
+        The panel's rulings, with the columns of `decisions.csv`.
+    nested
+        Factor columns within a lab, outermost first (ISO 5725-3).
+    step
+        The step in which results were reported, if it is not a power of ten.
+    reference
+        Accepted values by `specimen`, for the bias of the method and of each lab (ISO 5725-4).
+
+    Examples
+    --------
+    >>> frame = pd.DataFrame({"lab": list("AABBCC"), "value": [9.8, 10.0, 10.3, 10.5, 10.0, 10.2]})
+    >>> analyze(frame).precision[["mean", "repeatability_sd", "reproducibility_sd"]].round(3)
+         mean  repeatability_sd  reproducibility_sd
+    0  10.133             0.141               0.271
+    """
+    results = coded(frame)
+    ruled = apply_rulings(results, decisions)
+    require_matches(decisions, ruled.rulings)
+    return analyze_ruled(
+        results, ruled, outliers, method=method, nested=nested, step=step, reference=reference
+    )
+
+
+def analyze_ruled(
+    results: pd.DataFrame,
+    ruled: Ruled,
+    outliers: Outliers,
+    *,
+    method: Method,
+    nested: str | Sequence[str],
+    step: float | None,
+    reference: pd.DataFrame | None = None,
+) -> Analysis:
+    """Do the work of `analyze` on coded results whose rulings are known."""
+    factors = _checked_options(outliers, method, nested, step)
+    grouped = group(results)
+    if not factors and len(labs := grouped.results["lab"].array.take(grouped.cell_row).unique()) < 2:
+        raise InputError(
+            f"All results are from the one lab {labs[0]}.",
+            "A precision study needs two labs or more, and the outlier tests three.",
+            place_of(results, int(grouped.row[0]), "lab"),
+        )
+    observed = observe(grouped, (results["value"].notna().to_numpy() & ~ruled.excluded)[grouped.row])
+    remove = outliers == "remove" and method != "robust"
+    declared = grouped.levels["quantity"].map(_DECLARED_STEPS).to_numpy(float) if step is None else step
+    steps: Floats = np.where(np.isnan(declared), observed.step, declared)
+    protected = ruling_per_cell(observed, ruled, ruled.kept) >= 0
+    screened = screen_levels(
+        grouped, cells_to_screen(observed, factors), remove=remove, step=steps, protected=protected
+    )
+    estimates = estimate(observed, screened.counted, method=method, nested=factors)
+    studies = _studies(grouped).assign(outliers="remove" if remove else "keep", method=method)
+    studies = studies.assign(nested=",".join(factors))
+    studies["step"] = studies["quantity"].map(_DECLARED_STEPS).astype(float) if step is None else float(step)
+    censored = results.take(grouped.row[(results["censored"] != "").to_numpy()[grouped.row]])
+    censored = censored.filter([*CELL, "replicate", "censored", *ORIGIN]).reset_index(drop=True)
+    censored = censored.assign(**{name: as_text(c) for name, c in censored.select_dtypes("category").items()})
+    analysis = Analysis(
+        precision_frame(observed, screened, estimates),
+        cell_frame(observed, screened, ruled, remove=remove),
+        screened.tests,
+        _rulings(ruled, studies["study"]),
+        studies,
+        {"censored": censored, **estimates.extra},
+    )
+    if reference is None:
+        return analysis
+    from ilc.precision.trueness import trueness
+
+    return Analysis.from_frames({**analysis.frames(), **trueness(analysis, reference)})
+
+
+def _checked_options(
+    outliers: str, method: str, nested: str | Sequence[str], step: float | None
+) -> tuple[str, ...]:
+    for name, given, choices in ("outliers", outliers, Outliers), ("method", method, Method):
+        if given not in get_args(choices):
+            raise InputError(f"{name} cannot be '{given}'.", f"Choose from {listing(get_args(choices))}.")
+    if step is not None and not 0 <= step < np.inf:
+        raise InputError(f"The step cannot be {step}.", "Give the step in which results are reported.")
+    names = nested.split(",") if isinstance(nested, str) else nested
+    return tuple(name.strip().lower() for name in names if name.strip())
+
+
+def _rulings(ruled: Ruled, studies: pd.Series) -> pd.DataFrame:
+    matched = ruled.rulings[ruled.rulings["matched"] > 0].reset_index(drop=True)
+    study = studies.iloc[0] if studies.nunique() == 1 else ""
+    matched.insert(0, "study", pd.Series(study, index=matched.index, dtype="str"))
+    return matched
+
+
+def _studies(grouped: Grouped) -> pd.DataFrame:
+    """Return what the results themselves say of each study and quantity."""
+    levels, results = grouped.levels, grouped.results
+    is_first = ~levels.duplicated(["study", "quantity"]).to_numpy()
+    studies, position = (
+        levels.loc[is_first, ["study", "quantity"]].reset_index(drop=True),
+        np.cumsum(is_first) - 1,
+    )
+    bands = levels["band_hz"].to_numpy()
+    banded, thirds = (
+        np.bincount(position, at) > 0 for at in (bands > 0, (bands > 0) & ~np.isin(bands, OCTAVES))
+    )
+    studies["unit"] = ""
+    studies["bandwidth"] = np.where(thirds, "third", np.where(banded, "octave", ""))
+    studies = studies.assign(scale=1.0, simulated=False, situation="A")
+    for name in sorted({"unit", "simulated"} & set(results.columns)):
+        column = results[name].cat
+        size = len(column.categories)
+        key = position[grouped.cell_level[grouped.cell]] * size + column.codes.to_numpy()[grouped.row]
+        for study, code in (divmod(pair, size) for pair in sorted(pd.unique(key).tolist())):
+            text = column.categories[code]
+            if name == "simulated":
+                studies.loc[study, name] |= text.lower() not in ("", "no", "false", "0")
+            elif text and studies.loc[study, name]:
+                cause = (
+                    f"These results are in {text}, and others of the quantity in {studies.loc[study, name]}."
+                )
+                place = place_of(results, int(grouped.row[np.argmax(key == study * size + code)]))
+                raise InputError(cause, "Give them all in one unit: ilc converts nothing.", place)
+            else:
+                studies.loc[study, name] = text
+    return studies

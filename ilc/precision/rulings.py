@@ -1,0 +1,159 @@
+"""The panel's rulings: which results are excluded, and which are kept whatever a test says."""
+
+import csv
+import io
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ilc.arrays import Bools, Ints
+from ilc.bands import band_label, nominal_band
+from ilc.codes import code_text
+from ilc.columns import ORIGIN
+from ilc.errors import InputError, Place, suggestion
+
+FIELDS = ["study", "quantity", "lab", "specimen", "band_hz", "replicate"]
+COLUMNS = [*FIELDS, "action", "reason"]
+_ACTIONS = ["exclude", "keep"]
+
+
+@dataclass(frozen=True, slots=True)
+class Ruling:
+    """One line of `decisions.csv`."""
+
+    fields: dict[str, str | float]  # only those that are given
+    action: str
+    reason: str
+    place: Place
+
+    def __str__(self) -> str:
+        parts = (band_label(v) if isinstance(v, float) else f"{name} {v}" for name, v in self.fields.items())
+        return ", ".join(parts) or "all results"
+
+
+@dataclass(frozen=True, slots=True)
+class Ruled:
+    """What the rulings say of each result."""
+
+    ruling: Ints  # per result: the position in `rulings` of the one that decides, or −1
+    rulings: pd.DataFrame  # row, applies_to, action, reason, matched
+
+    @property
+    def excluded(self) -> Bools:
+        """Per result: it does not count."""
+        return self._decided("exclude")
+
+    @property
+    def kept(self) -> Bools:
+        """Per result: no test may remove its cell."""
+        return self._decided("keep")
+
+    def _decided(self, action: str) -> Bools:
+        has_action = [given == action for given in self.rulings["action"].tolist()]
+        return (
+            np.array([*has_action, False])[self.ruling]
+            if any(has_action)
+            else np.zeros(len(self.ruling), bool)
+        )
+
+
+def apply_rulings(results: pd.DataFrame, decisions: pd.DataFrame | None) -> Ruled:
+    """Match rulings to results. An empty field means all, and the ruling with more fields wins.
+
+    A ruling may match nothing here, since it may be meant for another study: see `require_matches`.
+    """
+    rulings = parse_rulings(decisions)
+    named = {name for ruling in rulings for name in ruling.fields}
+    columns = {name: pd.Categorical(results[name]) for name in named if name in results}
+    winner, matched = np.full(len(results), -1), np.zeros(len(rulings), np.int64)
+    rank = np.array([*(len(ruling.fields) for ruling in rulings), -1])
+    excludes = np.array([*(ruling.action == "exclude" for ruling in rulings), False])
+    # The most specific first, so that a third ruling can settle what two others leave open.
+    for position in np.argsort(-rank[:-1], kind="stable"):
+        hit = _matching(rulings[position], columns, len(results))
+        matched[position], rival = len(hit), winner[hit]
+        if (opposed := rival[(rank[rival] == rank[position]) & (excludes[rival] != excludes[position])]).size:
+            raise InputError(
+                f"This ruling contradicts the one in row {rulings[opposed[0]].place.row}, "
+                "and neither is more specific.",
+                "Delete one, or fill in another field of the one that is to win.",
+                rulings[position].place,
+            )
+        winner[hit[rival < 0]] = position
+    summary = {
+        "row": np.array([ruling.place.row for ruling in rulings], np.int64),
+        "applies_to": pd.array([str(ruling) for ruling in rulings], dtype="str"),
+        "action": pd.array([ruling.action for ruling in rulings], dtype="str"),
+        "reason": pd.array([ruling.reason for ruling in rulings], dtype="str"),
+        "matched": matched,
+    }
+    return Ruled(winner, pd.DataFrame(summary))
+
+
+def require_matches(decisions: pd.DataFrame | None, matched: pd.DataFrame) -> None:
+    """Refuse a ruling that matched no result in any study, for it is probably mistyped."""
+    used = set(matched["row"][matched["matched"] > 0].tolist())
+    for ruling in parse_rulings(decisions):
+        if ruling.place.row not in used:
+            remedy = "Spell its codes as in the results, or delete the line."
+            raise InputError(f"The ruling on {ruling} matches no result.", remedy, ruling.place)
+
+
+def parse_rulings(decisions: pd.DataFrame | None) -> list[Ruling]:
+    """Return the rulings in a frame with the columns of `decisions.csv`. A faulty one is an error."""
+    rulings = []
+    for number, record in enumerate([] if decisions is None else decisions.to_dict("records"), start=1):
+        texts = {str(name).strip().lower(): code_text(v) for name, v in record.items() if not pd.isna(v)}
+        file, sheet, row, _ = (texts.pop(name, "") for name in ORIGIN)
+        if any(texts.values()):
+            rulings.append(_parsed(texts, Place(file or "decisions", sheet, int(row or number))))
+    return rulings
+
+
+def ruling_line(action: str, reason: str, **fields: object) -> str:
+    """Return a line for `decisions.csv`, whose columns are COLUMNS.
+
+    >>> ruling_line("exclude", "leak, confirmed", lab="7", band_hz=125.0)
+    ',,7,,125,,exclude,"leak, confirmed"'
+    """
+    band = fields.get("band_hz", "")
+    if isinstance(band, float):
+        fields["band_hz"] = "" if np.isnan(band) else f"{band:g}"
+    texts = [*(str(fields.get(name, "")) for name in FIELDS), action, reason]
+    line = io.StringIO()
+    # The apostrophe keeps a code from becoming a formula in a spreadsheet; the reader takes it off.
+    guarded = ["'" + text if text.lstrip("'").startswith(tuple("=+-@")) else text for text in texts]
+    csv.writer(line, lineterminator="").writerow(guarded)
+    return line.getvalue()
+
+
+def _parsed(texts: dict[str, str], place: Place) -> Ruling:
+    action, reason = texts.pop("action", "").lower(), texts.pop("reason", "")
+    if action not in _ACTIONS:
+        cause = f"The action '{action}' is unknown." if action else "This ruling has no action."
+        remedy = suggestion(action, _ACTIONS) or "Write exclude or keep."
+        raise InputError(cause, remedy, replace(place, column="action"))
+    if not reason:
+        raise InputError(
+            "This ruling has no reason.", "Say why: the report prints it.", replace(place, column="reason")
+        )
+    fields: dict[str, str | float] = {name: texts[name] for name in [*FIELDS, *texts] if texts.get(name)}
+    if "band_hz" in fields:
+        fields["band_hz"] = band = float(nominal_band(pd.to_numeric(texts["band_hz"], errors="coerce")))
+        if np.isnan(band):
+            cause = f"'{texts['band_hz']}' is not a band."
+            raise InputError(cause, "Give its centre in Hz.", replace(place, column="band_hz"))
+    return Ruling(fields, action, reason, place)
+
+
+def _matching(ruling: Ruling, columns: dict[str, pd.Categorical], size: int) -> Ints:
+    """Return the positions of the results that equal the ruling in all its fields."""
+    if not all(
+        name in columns and value in columns[name].categories for name, value in ruling.fields.items()
+    ):
+        return np.zeros(0, np.int64)
+    hit = np.ones(size, bool)
+    for name, value in ruling.fields.items():
+        hit &= columns[name].codes == columns[name].categories.get_loc(value)
+    return np.flatnonzero(hit)

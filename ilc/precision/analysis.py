@@ -79,8 +79,12 @@ def analyze_ruled(
     nested: str | Sequence[str],
     step: float | None,
     reference: pd.DataFrame | None = None,
+    derived: Sequence[str] = (),
 ) -> Analysis:
-    """Do the work of `analyze` on coded results whose rulings are known."""
+    """Do the work of `analyze` on coded results whose rulings are known.
+
+    The `derived` quantities were computed from the others, so the reporting `step` is not theirs.
+    """
     factors = _checked_options(outliers, method, nested, step)
     grouped = group(results)
     if not factors and len(labs := grouped.results["lab"].array.take(grouped.cell_row).unique()) < 2:
@@ -91,7 +95,8 @@ def analyze_ruled(
         )
     observed = observe(grouped, (results["value"].notna().to_numpy() & ~ruled.excluded)[grouped.row])
     remove = outliers == "remove" and method != "robust"
-    declared = grouped.levels["quantity"].map(_DECLARED_STEPS).to_numpy(float) if step is None else step
+    given = {} if step is None else {q: step for q in results["quantity"].cat.categories if q not in derived}
+    declared = grouped.levels["quantity"].map(_DECLARED_STEPS | given).to_numpy(float)
     steps: Floats = np.where(np.isnan(declared), observed.step, declared)
     protected = ruling_per_cell(observed, ruled, ruled.kept) >= 0
     screened = screen_levels(
@@ -100,7 +105,8 @@ def analyze_ruled(
     estimates = estimate(observed, screened.counted, method=method, nested=factors)
     studies = _studies(grouped).assign(outliers="remove" if remove else "keep", method=method)
     studies = studies.assign(nested=",".join(factors))
-    studies["step"] = studies["quantity"].map(_DECLARED_STEPS).astype(float) if step is None else float(step)
+    studies["step"] = studies["quantity"].map(_DECLARED_STEPS | given).astype(float)
+    studies["derived"] = studies["quantity"].isin(derived)
     censored = results.take(grouped.row[(results["censored"] != "").to_numpy()[grouped.row]])
     censored = censored.filter([*CELL, "replicate", "censored", *ORIGIN]).reset_index(drop=True)
     censored = censored.assign(**{name: as_text(c) for name, c in censored.select_dtypes("category").items()})
@@ -108,7 +114,7 @@ def analyze_ruled(
         precision_frame(observed, screened, estimates),
         cell_frame(observed, screened, ruled, remove=remove),
         screened.tests,
-        _rulings(ruled, studies["study"]),
+        _rulings(ruled, results["study"]),
         studies,
         {"censored": censored, **estimates.extra},
     )
@@ -131,11 +137,14 @@ def _checked_options(
     return tuple(name.strip().lower() for name in names if name.strip())
 
 
-def _rulings(ruled: Ruled, studies: pd.Series) -> pd.DataFrame:
-    matched = ruled.rulings[ruled.rulings["matched"] > 0].reset_index(drop=True)
-    study = studies.iloc[0] if studies.nunique() == 1 else ""
-    matched.insert(0, "study", pd.Series(study, index=matched.index, dtype="str"))
-    return matched
+def _rulings(ruled: Ruled, study: pd.Series) -> pd.DataFrame:
+    """Return a row for each ruling and each study in which it matched."""
+    codes, names = study.cat.codes.to_numpy(), study.cat.categories
+    matched = np.array([np.bincount(codes[hit], minlength=len(names)) for hit in ruled.matches], np.int64)
+    in_study, ruling = np.nonzero(matched.reshape(-1, len(names)).T)
+    rulings = ruled.rulings.take(ruling).reset_index(drop=True)
+    rulings.insert(0, "study", names.take(in_study))
+    return rulings.assign(matched=matched.reshape(-1, len(names))[ruling, in_study])
 
 
 def _studies(grouped: Grouped) -> pd.DataFrame:

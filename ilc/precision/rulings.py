@@ -38,6 +38,7 @@ class Ruled:
 
     ruling: Ints  # per result: the position in `rulings` of the one that decides, or −1
     rulings: pd.DataFrame  # row, applies_to, action, reason, matched
+    matches: list[Ints]  # per ruling: the positions of all results that it names
 
     @property
     def excluded(self) -> Bools:
@@ -66,13 +67,13 @@ def apply_rulings(results: pd.DataFrame, decisions: pd.DataFrame | None) -> Rule
     rulings = parse_rulings(decisions)
     named = {name for ruling in rulings for name in ruling.fields}
     columns = {name: pd.Categorical(results[name]) for name in named if name in results}
-    winner, matched = np.full(len(results), -1), np.zeros(len(rulings), np.int64)
+    winner, matches = np.full(len(results), -1), [_matching(r, columns, len(results)) for r in rulings]
     rank = np.array([*(len(ruling.fields) for ruling in rulings), -1])
     excludes = np.array([*(ruling.action == "exclude" for ruling in rulings), False])
     # The most specific first, so that a third ruling can settle what two others leave open.
     for position in np.argsort(-rank[:-1], kind="stable"):
-        hit = _matching(rulings[position], columns, len(results))
-        matched[position], rival = len(hit), winner[hit]
+        hit = matches[position]
+        rival = winner[hit]
         if (opposed := rival[(rank[rival] == rank[position]) & (excludes[rival] != excludes[position])]).size:
             raise InputError(
                 f"This ruling contradicts the one in row {rulings[opposed[0]].place.row}, "
@@ -86,9 +87,9 @@ def apply_rulings(results: pd.DataFrame, decisions: pd.DataFrame | None) -> Rule
         "applies_to": pd.array([str(ruling) for ruling in rulings], dtype="str"),
         "action": pd.array([ruling.action for ruling in rulings], dtype="str"),
         "reason": pd.array([ruling.reason for ruling in rulings], dtype="str"),
-        "matched": matched,
+        "matched": np.array([len(hit) for hit in matches], np.int64),
     }
-    return Ruled(winner, pd.DataFrame(summary))
+    return Ruled(winner, pd.DataFrame(summary), matches)
 
 
 def require_matches(decisions: pd.DataFrame | None, matched: pd.DataFrame) -> None:

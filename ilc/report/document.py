@@ -15,7 +15,8 @@ WEIGHTS: tuple[Weight, ...] = ("decide", "warn", "ok", "note")
 
 SYMBOL = re.compile(
     r"(?<!\w)(σ|α|s|u|U|x|E|A|R|D|L|C|DL|ΔL|R′|L′)_"
-    r"(R95|R|r|L|I|s|p|w|n,w|nT,w|nT|n|T|c|α|pt|tr|obj|situ|day)(?!\w)"
+    r"((?:tr,|I,)?(?:50|100)-(?:2500|3150|5000)|I,Δ|α,NRD|n,r,w|nT,w|n,w|nT|R95"
+    r"|R|r|L|I|s|p|w|n|T|c|α|pt|tr|obj|situ|day|operator)(?!\w)"
 )
 
 
@@ -81,6 +82,14 @@ class Figure:
 
 
 @dataclass(frozen=True, slots=True)
+class Picture:
+    """A finished drawing, for a page that is to work without the chart script."""
+
+    caption: str
+    svg: str  # drawn by ilc, with its text escaped
+
+
+@dataclass(frozen=True, slots=True)
 class Section:
     """A heading and what follows it. A folded section opens on a click, and for printing."""
 
@@ -90,7 +99,8 @@ class Section:
     folded: bool = False
 
 
-Block: TypeAlias = Text | Bullets | Paste | Table | Figure | Section | Finding
+Block: TypeAlias = Text | Bullets | Paste | Table | Figure | Picture | Section | Finding
+Parts: TypeAlias = tuple[list[Finding], list[Section]]
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,0 +1,118 @@
+"""Analyse a study as ilc's commands do: with its ratings, its plausibility and its labs' whole spectra."""
+
+import numpy as np
+import pandas as pd
+
+from ilc.acoustics.quantities import is_usual_unit, quantity_facts
+from ilc.acoustics.rated_results import rate_results, rating_sources
+from ilc.arrays import Ints
+from ilc.columns import CELL
+from ilc.options import StudyOptions
+from ilc.plausibility import plausibility_warnings
+from ilc.precision.analysis import analyze_ruled
+from ilc.precision.outcome import Analysis
+from ilc.precision.rulings import Ruled, apply_rulings
+from ilc.precision.spectrum_screening import screen_spectra
+from ilc.results import coded, factor_columns, normalise
+
+
+def analyze_study(
+    results: pd.DataFrame,
+    options: StudyOptions,
+    *,
+    decisions: pd.DataFrame | None = None,
+    reference: pd.DataFrame | None = None,
+) -> Analysis:
+    """Analyse one study, or several with the same options.
+
+    A ruling that matches nothing is let pass, since it may be meant for another study: call `require_matches`
+    once all are analysed.
+    """
+    measured = coded(results)
+    ruled = apply_rulings(measured, decisions)
+    warnings = plausibility_warnings(normalise(measured[~ruled.excluded]))
+    everything, derived = measured, []
+    if options.ratings and (rated := _with_ratings(measured, ruled, options, decisions)):
+        everything, ruled = rated
+        derived = list(everything["quantity"].cat.categories.difference(measured["quantity"].cat.categories))
+    analysis = analyze_ruled(
+        everything,
+        ruled,
+        options.outliers,
+        method=options.method,
+        nested=options.nested,
+        step=options.step,
+        reference=reference,
+        derived=derived,
+    )
+    spectra = screen_spectra(analysis.cells[~analysis.cells["quantity"].isin(derived)])
+    studies = _declared(analysis.studies, options)
+    return Analysis.from_frames(
+        analysis.frames() | {"studies": studies, "spectra": spectra, "warnings": warnings}
+    )
+
+
+def _with_ratings(
+    measured: pd.DataFrame, ruled: Ruled, options: StudyOptions, decisions: pd.DataFrame | None
+) -> tuple[pd.DataFrame, Ruled] | None:
+    known = [name for name in measured["quantity"].cat.categories if quantity_facts(name).family]
+    usable = [name for name in known if is_usual_unit(name, options.unit)]
+    if not usable:
+        return None
+    plain = normalise(measured)
+    spectra = plain[plain["quantity"].isin(usable)]
+    ratings = rate_results(spectra, scale=options.scale, bandwidth=options.bandwidth)
+    if ratings.empty:
+        return None
+    own = apply_rulings(ratings, decisions)
+    ruling = own.ruling
+    if (ruled.ruling >= 0).any():
+        sources = rating_sources(spectra, scale=options.scale, bandwidth=options.bandwidth)
+        excluded, kept = _inherited(ratings, sources, plain, ruled)
+        # Not even a ruling to keep it makes a rating sound that rests on an excluded band.
+        ruling = np.where(excluded >= 0, excluded, np.where(ruling >= 0, ruling, kept))
+    matches = [
+        hit if hit.size else other + len(plain) for hit, other in zip(ruled.matches, own.matches, strict=True)
+    ]
+    everything = coded(pd.concat([plain, ratings], ignore_index=True))
+    return everything, Ruled(np.concatenate([ruled.ruling, ruling]), ruled.rulings, matches)
+
+
+def _inherited(
+    ratings: pd.DataFrame, sources: pd.DataFrame, results: pd.DataFrame, ruled: Ruled
+) -> tuple[Ints, Ints]:
+    """Return per rating the ruling that excludes one of its bands, and the one that keeps them all, or −1."""
+    spectrum = ["study", "specimen", "lab", "replicate"]
+    if results.duplicated([*CELL, "replicate"]).any():
+        spectrum += factor_columns(results)
+    rating, source = ["study", "quantity", "band_hz"], ["source_quantity", "source_band_hz"]
+    sources = sources.assign(
+        _bands=sources.groupby([*rating, source[0]], dropna=False)["study"].transform("size")
+    )
+    bands = results[[*spectrum, "quantity", "band_hz"]].assign(_ruling=ruled.ruling, _excludes=ruled.excluded)
+    bands = bands[ruled.ruling >= 0].rename(columns=dict(zip(rating[1:], source, strict=True)))
+    numbered = ratings[[*spectrum, "quantity", "band_hz"]].assign(_rating=np.arange(len(ratings)))
+    pairs = bands.merge(sources, on=["study", *source]).merge(numbered, on=[*spectrum, "quantity", "band_hz"])
+    whole = pairs.groupby("_rating")["_rating"].transform("size") >= pairs["_bands"]
+    excluded, kept = np.full(len(ratings), -1), np.full(len(ratings), -1)
+    for found, chosen in (excluded, pairs[pairs["_excludes"]]), (kept, pairs[whole & ~pairs["_excludes"]]):
+        found[chosen["_rating"]] = chosen["_ruling"]
+    return excluded, kept
+
+
+def _declared(studies: pd.DataFrame, options: StudyOptions) -> pd.DataFrame:
+    """Let what the user declared override what the results say."""
+    units, bandwidths = [], []
+    for quantity, unit, bandwidth, derived in studies[
+        ["quantity", "unit", "bandwidth", "derived"]
+    ].to_numpy():
+        unit = "" if derived else options.unit or unit
+        units.append(quantity_facts(quantity).unit if is_usual_unit(quantity, unit) else unit)
+        bandwidths.append(bandwidth and ("octave" if derived else options.bandwidth or bandwidth))
+    return studies.assign(
+        unit=units,
+        bandwidth=bandwidths,
+        scale=float(options.scale),
+        simulated=studies["simulated"] | options.simulated,
+        situation=options.situation,
+    )

@@ -26,14 +26,13 @@ class Recipe:
     source_bands: Floats
     formula: Callable[[Floats], Floats]
     band_hz: float = np.nan  # the octave of an α_p
-    smooth: bool = False  # the formula has a derivative: it shifts no curve and does not round
-    step: float | None = None  # a smooth rating of ISO 717 is given in these steps, as are its inputs
+    energy_sum: bool = False  # a rating of ISO 717 with its adaptation term; `formula` does not round it
 
     def rate(self, values: Floats) -> Floats:
         """Return the rating as it is reported."""
-        if self.step is None:
+        if not self.energy_sum:
             return self.formula(values)
-        return round_half_up(self.formula(round_half_up(values, self.step)), self.step)
+        return round_half_up(self.formula(round_half_up(values, FINE_STEP_DB)), FINE_STEP_DB)
 
 
 @cache
@@ -70,7 +69,7 @@ def _absorption() -> tuple[Recipe, ...]:
     return (
         *(Recipe("alpha_p", bands, lambda x: ratings.alpha_p(x)[..., 0], bands[1]) for bands in octaves),
         Recipe("alpha_w", thirds(200, 5000), lambda x: ratings.alpha_w(ratings.alpha_p(x))),
-        Recipe("DL_alpha", ratings.DL_ALPHA_BANDS, ratings.dl_alpha, smooth=True),
+        Recipe("DL_alpha", ratings.DL_ALPHA_BANDS, ratings.dl_alpha),
     )
 
 
@@ -107,4 +106,4 @@ def _shifted(name: str, octaves: bool, rating: Callable[..., Floats]) -> Recipe:
 
 
 def _adapted(name: str, bands: Floats, formula: Callable[[Floats], Floats]) -> Recipe:
-    return Recipe(name, bands, formula, smooth=True, step=FINE_STEP_DB)
+    return Recipe(name, bands, formula, energy_sum=True)

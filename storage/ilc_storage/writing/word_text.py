@@ -19,7 +19,7 @@ _NAMING = re.compile(
 )
 _HYPHEN_AS_MINUS = re.compile(r"(?<![^\s(\[;=])-(?=\d)")
 _BEFORE_UNIT = re.compile(r"(?<=[\d)]) (?=(?:dB|Hz|kHz|m²|%)(?!\w))")
-_LONE_SYMBOL = re.compile(r"(?<![\w′'’-])([σα]|[mnkuU](?=$|·|, |\s[=+]| in\b| and [mn]\b))(?![\w²])")
+_LONE_SYMBOL = re.compile(r"(?<![\w′'’./-])([σαmnkuU])(?![\w²/])")
 
 
 def with_decimal_commas(text: str) -> str:

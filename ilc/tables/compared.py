@@ -1,0 +1,101 @@
+"""The table that a fit is held against, and the form and rounding that a quantity's table gets."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ilc.acoustics.published import published_for
+from ilc.acoustics.quantities import is_usual_unit
+from ilc.acoustics.recipes import scaled_bands
+from ilc.acoustics.sigma_table import SigmaTable
+from ilc.arrays import Floats
+from ilc.bands import bandwidth_of
+from ilc.defaults import Form
+from ilc.errors import InputError
+from ilc.options import TableOptions
+from ilc.tables.evidence import Evidence
+from ilc.tables.fit import Lines
+from ilc.tables.pools import Pool
+
+
+@dataclass(frozen=True, slots=True)
+class Compared:
+    """Another table's lines in the evidence's bands: NaN where it has none."""
+
+    name: str  # "" if there is nothing to compare with
+    lines: Lines
+    caveat: str = ""
+
+
+def compared_with(pool: Pool, evidence: Evidence, compare: Mapping[str, SigmaTable]) -> Compared:
+    """Use the table given for the quantity, else any given table that has it, else the published one."""
+    quantity, bands = pool.quantity, evidence.band_hz
+    nothing = Lines(*np.full((2, len(bands)), np.nan), np.ones((len(bands), 2), bool))
+    given = [compare[quantity].for_quantity(quantity)] if quantity in compare else []
+    given += [table for table in compare.values() if quantity in table.quantities()]
+    table = given[0] if given else published_for(quantity)
+    if table is None:
+        return Compared("", nothing)
+    rows = table.rows(quantity, evidence.condition)
+    if rows.empty:
+        asked = quantity in compare and quantity not in table.quantities()
+        return Compared("", nothing, f"{table.name} has no rows for this quantity." if asked else "")
+    if table.kind == "published" and not is_usual_unit(quantity, pool.unit):
+        return Compared("", nothing, f"Not compared with {table.name}, which is not in {pool.unit}.")
+
+    caveats = []
+    if table.scale is not None and table.scale != pool.scale:
+        if pool.unit == "m²":
+            return Compared("", nothing, f"Not compared with {table.name}, whose areas are of another scale.")
+        bands = np.where(
+            np.isnan(bands), np.nan, np.nan_to_num(scaled_bands(bands, table.scale / pool.scale))
+        )
+        caveats.append(f"The bands are mapped to the scale of {table.name}, which may not hold for a model.")
+    if pool.bandwidth == "octave" and bandwidth_of(rows["band_hz"]) == "third":
+        advice = "If the studies' bands are thirds, declare their bandwidth."
+        # ISO 354 measures in thirds only, so absorption at octave centres is most likely a choice of thirds.
+        if not given and pool.facts.family != "absorption":
+            return Compared("", nothing, f"Not compared with {table.name}, which is for thirds. {advice}")
+        caveats.append(f"{table.name} is for thirds, and the studies' bands were taken as octaves. {advice}")
+    m, n = table.coefficients(quantity, evidence.condition, bands)
+    if np.isnan(n).all():
+        return Compared("", nothing, f"{table.name} has none of these bands.")
+    return Compared(table.name, Lines(m, n, nothing.free), " ".join(caveats))
+
+
+def form_for(pool: Pool, evidence: Evidence, options: TableOptions) -> Form:
+    """Return the declared form, or the usual one. Decibels and signed values have no origin for a line."""
+    if options.form or pool.facts.family:
+        return options.form or pool.facts.form
+    levels = evidence.levels
+    is_signed = (levels["mean"] < -levels["sd"]).any()
+    return "constant" if is_signed or pool.unit.lower().startswith("db") else "line"
+
+
+def draft_steps(pool: Pool, evidence: Evidence, options: TableOptions) -> tuple[float, float]:
+    """Return the steps of m and n: as declared, as published, or else those that give σ two digits."""
+    for step in (options.m_step, options.n_step):
+        if step is not None and not 0 < step < np.inf:
+            raise InputError(f"A draft cannot be rounded to steps of {step}.", "Give a step such as 0.005.")
+    points = evidence.points
+    sds = points.mean(points.sd)
+    n_step = _power_of_ten(sds[sds > 0].min() if (sds > 0).any() else 1.0) / 10
+    m_step = _power_of_ten(n_step / max(points.level.max(), n_step))
+    published = published_for(pool.quantity) if is_usual_unit(pool.quantity, pool.unit) else None
+    if published is not None and pool.scale == 1:
+        rows = published.rows(pool.quantity)
+        rows = rows if len(rows) else published.rows(pool.quantity, "in_situ")
+        # The standard prints the factor of DL_α as 0.10.
+        m_step = min(_printed_step(rows["m"].to_numpy(float)) or m_step, 0.01)
+        n_step = _printed_step(rows["n"].to_numpy(float)) or n_step
+    return options.m_step or m_step, options.n_step or n_step
+
+
+def _power_of_ten(value: float) -> float:
+    return float(f"1e{int(np.floor(np.log10(value) + 1e-9))}")
+
+
+def _printed_step(values: Floats) -> float | None:
+    steps = (step for step in (0.1, 0.01, 0.001) if np.allclose(values / step, np.round(values / step)))
+    return next(steps, None) if values.any() else None

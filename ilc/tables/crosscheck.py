@@ -1,0 +1,179 @@
+"""Hold tables against the archive by Monte Carlo: `spread`, `bias` and `coverage`."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from ilc.arrays import Floats, ratio
+from ilc.defaults import SEED, Form
+from ilc.errors import InputError
+from ilc.tables.comparison import TOLERANCE, verdicts
+from ilc.tables.evidence import Evidence
+from ilc.tables.fit import Lines, fit_lines
+from ilc.tables.lab_correlation import LabCorrelation
+from ilc.tables.trials import (
+    COVERAGE,
+    FIRST_SIGMA,
+    SPREAD,
+    Estimator,
+    Seats,
+    Trials,
+    others_mean,
+    results_within,
+    spread_ratio,
+)
+
+MOST_TRIALS, MOST_CELLS = 100_000, 20_000_000_000
+FEWEST_TRIALS = 20
+_USUAL_TRIALS, _USUAL_CELLS = (50, 1000), 6_000_000
+_CELLS_PER_UNIT = 500_000
+_TRIALS_FOR_QUANTILES = 400
+_FEWEST_DOF = {"spread": 3, "coverage": 7}
+_QUICK_FIT = partial(fit_lines, tolerance=1e-4)
+
+
+@dataclass(frozen=True, slots=True)
+class Crosscheck:
+    """Tables to be held against one body of evidence. A table has NaN in a band that it lacks."""
+
+    name: str  # names the random streams
+    evidence: Evidence
+    tables: Mapping[str, Lines]
+    anchors: Floats
+    correlation: LabCorrelation
+    form: Form
+    trials: int
+    seed: int = SEED
+    estimator: Estimator = _QUICK_FIT
+
+    def units(self) -> list[tuple[int, Trials]]:
+        """Return the units of work with their bands. How they are cut depends on the design alone."""
+        weight = self._weight()
+        units = []
+        for band, band_hz in enumerate(self.evidence.band_hz):
+            seats = list(_seats(self.evidence, band))
+            pieces = -(-self.trials * sum(s.count.size for s in seats) // _CELLS_PER_UNIT)
+            for piece, trials in enumerate(np.array_split(range(self.trials), min(pieces, self.trials))):
+                work = Trials(
+                    ("crosscheck", self.name, band_hz, piece),
+                    len(trials),
+                    seats,
+                    self.evidence.points.level[band],
+                    weight[band],
+                    self.anchors[band],
+                    np.nan_to_num([(lines.m[band], lines.n[band]) for lines in self.tables.values()]),
+                    float(self.evidence.within_share[band]),
+                    float(np.nan_to_num(self.correlation.specimens)),
+                    float(np.nan_to_num(self.correlation.studies)),
+                    self.form,
+                    self.estimator,
+                    self.seed,
+                )
+                units.append((band, work))
+        return units
+
+    def judge(self, outcomes: Sequence[tuple[int, Floats]]) -> pd.DataFrame:
+        """Return a row per table, band and check from what `run_trials` gave for each unit."""
+        bands = range(len(self.evidence.band_hz))
+        figures = np.stack([np.concatenate([f for at, f in outcomes if at == b], axis=-1) for b in bands], 2)
+        frames = []
+        for (table, lines), simulated in zip(self.tables.items(), figures, strict=True):
+            checks = {
+                "spread": self._spread(lines, simulated[SPREAD]),
+                "bias": self._bias(lines, simulated[FIRST_SIGMA:]),
+                "coverage": self._coverage(lines, simulated[COVERAGE]),
+            }
+            rows = pd.concat(self._with_verdict(check, frame) for check, frame in checks.items())
+            rows = rows.assign(table=table, band_hz=self.evidence.band_hz[rows.index], trials=self.trials)
+            frames.append(rows[np.isfinite(lines.n)[rows.index]].sort_index(kind="stable"))
+        return pd.concat(frames, ignore_index=True)
+
+    def _weight(self) -> Floats:
+        """Return labs − 1 of each level before screening, which is the same in the archive and in a trial."""
+        weight = np.zeros_like(self.evidence.points.level)
+        for block in self.evidence.blocks:
+            weight[block.band, block.slot] = (block.cells.count > 0).sum(axis=0) - 1
+        return weight
+
+    def _with_verdict(self, check: str, rows: pd.DataFrame) -> pd.DataFrame:
+        decidable = (rows["expected"] > 0) & rows["high"].notna() & (self.trials >= FEWEST_TRIALS)
+        inside = rows["observed"].between(rows["low"] * (1 - 1e-12), rows["high"] * (1 + 1e-12))
+        if check == "bias":
+            # Agreement means little while the Monte Carlo error alone is as large as the tolerance.
+            decidable &= ~inside | (rows["mc_error"] < TOLERANCE * rows["expected"])
+        else:
+            decidable &= self._weight().sum(axis=-1) >= _FEWEST_DOF[check]
+        return rows.assign(check=check, verdict=verdicts(inside.to_numpy(), decidable.to_numpy()))
+
+    def _spread(self, lines: Lines, simulated: Floats) -> pd.DataFrame:
+        evidence, weight = self.evidence, self._weight()
+        sigma = np.nan_to_num(lines.sigma(evidence.points.level))
+        pooled = partial(spread_ratio, sigma=np.ones_like(sigma), weight=weight)
+        rows = _range(simulated).mul(pooled(sigma), axis=0)
+        return rows.assign(observed=pooled(evidence.grid(evidence.levels["sd"])))
+
+    def _coverage(self, lines: Lines, simulated: Floats) -> pd.DataFrame:
+        within, results = np.zeros((2, len(lines.m)))
+        for block in self.evidence.blocks:
+            centre = others_mean(block.cells, block.counted)
+            sigma = lines.m[block.band] * np.maximum(centre, 0) + lines.n[block.band]
+            np.add.at(within, block.band, results_within(block.cells, centre, 2 * sigma))
+            np.add.at(results, block.band, block.cells.count.sum(axis=0))
+        rows = _range(simulated)
+        has_spread = lines.m + lines.n > 0
+        return rows.assign(observed=within / results, high=rows["high"].clip(upper=1).where(has_spread))
+
+    def _bias(self, lines: Lines, simulated: Floats) -> pd.DataFrame:
+        """Report the anchor at which the refitted σ is furthest off, beyond Monte Carlo error."""
+        put_in = lines.sigma(self.anchors)
+        mean, error = simulated.mean(axis=-1).T, _spread_of(simulated).T / np.sqrt(self.trials)
+        # The 99 % quantile, since the worst of three levels is judged.
+        doubt = stdtrit(self.trials - 1, 0.995) * error
+        worst = np.arange(len(mean)), ratio(np.abs(mean - put_in) - doubt, put_in, 0.0).argmax(axis=-1)
+        reach = TOLERANCE * put_in + doubt
+        columns = {"expected": put_in, "observed": mean, "low": put_in - reach, "high": put_in + reach}
+        columns |= {"level": self.anchors, "mc_error": error}
+        return pd.DataFrame({name: values[worst] for name, values in columns.items()})
+
+
+def number_of_trials(evidence: Evidence, asked: int | None) -> int:
+    """Return the trials asked for, or as many as take a few seconds: 1000, down to 50 for a large archive."""
+    cells = sum(int((block.cells.count > 0).sum()) for block in evidence.blocks)
+    if asked is None:
+        return int(np.clip(_USUAL_CELLS // cells // 10 * 10, *_USUAL_TRIALS))
+    most = min(MOST_TRIALS, MOST_CELLS // cells)
+    if not 1 <= asked <= most:
+        raise InputError(f"{asked:,} trials cannot be run on this archive.", f"Give 1 to {most:,} trials.")
+    return asked
+
+
+def _seats(evidence: Evidence, band: int) -> Iterator[Seats]:
+    for block in evidence.blocks:
+        here = block.band == band
+        if here.any():
+            count = np.asarray(block.cells.count)[:, here].astype(np.int64)
+            yield Seats(
+                block.slot[here], count, block.lab[:, here], block.identity[:, here], block.removes_outliers
+            )
+
+
+def _spread_of(simulated: Floats) -> Floats:
+    trials = simulated.shape[-1]
+    return np.sqrt(simulated.var(axis=-1) * ratio(trials, trials - 1))
+
+
+def _range(simulated: Floats) -> pd.DataFrame:
+    """Return the mean and the central 95 % of each band's trials, and the Monte Carlo error of the mean."""
+    trials = simulated.shape[-1]
+    mean, spread = simulated.mean(axis=-1), _spread_of(simulated)
+    if trials >= _TRIALS_FOR_QUANTILES:
+        low, high = np.quantile(simulated, [0.025, 0.975], axis=-1, method="weibull")
+    else:
+        # Too few for quantiles. Few are the default only for large archives, whose figures are near normal.
+        reach = stdtrit(trials - 1, 0.975) * spread * np.sqrt(1 + 1 / trials)
+        low, high = np.maximum(mean - reach, 0), mean + reach
+    return pd.DataFrame({"expected": mean, "low": low, "high": high, "mc_error": spread / np.sqrt(trials)})

@@ -1,0 +1,154 @@
+"""One regenerated table: a line per band for one pool and condition, with all that is said about it."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from ilc.arrays import Floats, ratio
+from ilc.defaults import Condition, Form
+from ilc.options import TableOptions
+from ilc.tables.compared import Compared, draft_steps, form_for
+from ilc.tables.comparison import detectable_change, difference_test
+from ilc.tables.draft import rounded, smooth
+from ilc.tables.evidence import Evidence
+from ilc.tables.fit import FEWEST_SPECIMENS, Lines, anchors, fit_lines
+from ilc.tables.intervals import LineErrors, coefficient_intervals, gradient_at, line_errors, log_interval
+from ilc.tables.lab_correlation import LabCorrelation, lab_correlation
+from ilc.tables.pools import Pool
+from ilc.tables.support import ratio_of_tables, residuals, study_influence
+
+_CURVE_POINTS = 9
+
+
+@dataclass(frozen=True, slots=True)
+class Regenerated:
+    """`bands` has a row per band with every figure; the output files are selections of its columns."""
+
+    pool: Pool
+    condition: Condition
+    form: Form
+    compared: str  # the other table's name, or ""
+    caveat: str
+    steps: tuple[float, float]  # of the draft's m and n
+    is_smoothed: bool
+    correlation: LabCorrelation
+    bands: pd.DataFrame
+    curves: pd.DataFrame  # the line and its interval over the range of the levels, for figures
+    residuals: pd.DataFrame
+    study_influence: pd.DataFrame
+    crosscheck: pd.DataFrame = field(default_factory=pd.DataFrame)
+    ratio: tuple[float, ...] = ()  # σ_r over this table's σ in all bands together, and its 95 % limits
+
+    @property
+    def has_bands(self) -> bool:
+        return bool(self.bands["band_hz"].notna().any())
+
+    @property
+    def studies(self) -> list[str]:
+        return sorted(self.residuals["study"].unique())
+
+
+@dataclass(frozen=True, slots=True)
+class Fitted:
+    """A table with the arrays behind it, which the cross-checks and the ratio σ_r/σ_R still need."""
+
+    table: Regenerated
+    evidence: Evidence
+    lines: Lines
+    errors: LineErrors
+    anchors: Floats
+    published: Lines
+    draft: Lines
+
+
+def fit_table(pool: Pool, evidence: Evidence, compared: Compared, options: TableOptions) -> Fitted:
+    """Fit, compare, smooth and round. Verdicts come later, when all the bands tested are known."""
+    points, form = evidence.points, form_for(pool, evidence, options)
+    lines = fit_lines(points, form)
+    errors, at = line_errors(evidence, lines), anchors(points, lines)
+    steps, smoothed = draft_steps(pool, evidence, options), smooth(evidence.band_hz, points, lines, errors)
+    draft = rounded(smoothed, *steps)
+    low, high = coefficient_intervals(lines, errors)
+    sigma, sigma_low, sigma_high = (figure[:, 1] for figure in _with_interval(lines, errors, at))
+    difference = ratio(lines.sigma(at), compared.lines.sigma(at)) - 1
+    with_outliers = fit_lines(evidence.points_with_outliers, form).sigma(at)[:, 1]
+    per_band = evidence.levels.groupby("band")
+    columns = {
+        "band_hz": evidence.band_hz,
+        **{"m": lines.m, "m_low": low[:, 0], "m_high": high[:, 0]},
+        **{"n": lines.n, "n_low": low[:, 1], "n_high": high[:, 1]},
+        "studies": per_band["study"].nunique().to_numpy(),
+        "specimens": per_band.size().to_numpy(),
+        "labs": evidence.labs_per_band(),
+        **{"level_min": per_band["mean"].min().to_numpy(), "level_max": per_band["mean"].max().to_numpy()},
+        **{"lower_level": at[:, 0], "level": at[:, 1], "upper_level": at[:, 2]},
+        **{"sigma": sigma, "sigma_low": sigma_low, "sigma_high": sigma_high},
+        **{"published_m": compared.lines.m, "published_n": compared.lines.n},
+        "published_sigma": compared.lines.sigma(at)[:, 1],
+        **dict(zip(("lower_difference", "difference", "upper_difference"), difference.T, strict=True)),
+        "detectable": detectable_change(lines, errors, at, int(np.isfinite(compared.lines.n).sum())),
+        "p_value": difference_test(lines, errors, compared.lines, at),
+        **{"draft_m": draft.m, "draft_n": draft.n},
+        "scatter": errors.scatter,
+        "outlier_effect": ratio(sigma, with_outliers) - 1,
+        **dict.fromkeys(("ratio", "ratio_low", "ratio_high"), np.nan),
+        "note": _notes(evidence, lines, form),
+    }
+    table = Regenerated(
+        pool,
+        evidence.condition,
+        form,
+        compared.name,
+        compared.caveat,
+        steps,
+        smoothed is not lines,
+        lab_correlation(evidence, lines),
+        pd.DataFrame(columns),
+        _curves(evidence, lines, errors),
+        residuals(evidence, lines),
+        study_influence(evidence, lines, form, at[:, 1]),
+    )
+    return Fitted(table, evidence, lines, errors, at, compared.lines, draft)
+
+
+def with_ratio(between: Fitted, within: Fitted) -> Fitted:
+    """Add σ_r over the table's σ, at the typical level of each band that both have."""
+    keys = (np.nan_to_num(fitted.evidence.band_hz) for fitted in (within, between))
+    pairs = np.array(np.intersect1d(next(keys), next(keys), return_indices=True)[1:])
+    top, bottom = ((fitted.lines, fitted.errors) for fitted in (within, between))
+    figures = ratio_of_tables(top, bottom, pairs, between.anchors[pairs[1], 1])
+    bands = between.table.bands.copy()
+    bands.loc[pairs[1], ["ratio", "ratio_low", "ratio_high"]] = figures[:-1]
+    overall = tuple(figures[-1].tolist()) if np.isfinite(figures[-1]).all() else ()
+    return replace(between, table=replace(between.table, bands=bands, ratio=overall))
+
+
+def _with_interval(lines: Lines, errors: LineErrors, level: Floats) -> tuple[Floats, Floats, Floats]:
+    sigma = lines.sigma(level)
+    return sigma, *log_interval(sigma, *errors.of(gradient_at(level)))
+
+
+def _curves(evidence: Evidence, lines: Lines, errors: LineErrors) -> pd.DataFrame:
+    means = evidence.levels.groupby("band")["mean"]
+    level = np.linspace(means.min().to_numpy(), means.max().to_numpy(), _CURVE_POINTS, axis=-1)
+    figures = (level, *_with_interval(lines, errors, np.maximum(level, 0)))
+    columns = dict(zip(("level", "sigma", "low", "high"), map(np.ravel, figures), strict=True))
+    return pd.DataFrame({"band_hz": evidence.band_hz.repeat(_CURVE_POINTS), **columns})
+
+
+def _notes(evidence: Evidence, lines: Lines, form: Form) -> list[str]:
+    specimens = (evidence.points.dof > 0).sum(axis=-1)
+    flat, few = ~lines.free[:, 0] & (form != "constant"), (specimens < FEWEST_SPECIMENS) & (form == "line")
+    negative = (evidence.grid(evidence.levels["mean"]) < 0).any(axis=-1)
+    nothing = lines.m + lines.n == 0
+    notes = {
+        f"n alone: a slope needs {FEWEST_SPECIMENS} specimens.": flat & few,
+        "n alone: the specimens' range is too narrow for a slope.": flat & ~few,
+        "m would be negative and is held at 0.": lines.has_both & (lines.m == 0) & ~nothing,
+        "n would be negative and is held at 0.": lines.has_both & (lines.n == 0) & ~nothing,
+        "One specimen: the interval holds for that specimen only.": specimens == 1,
+        "A negative mean is taken as 0.": negative & lines.free[:, 0],
+        "The results do not vary.": nothing,
+    }
+    return [" ".join(note for note, holds in notes.items() if holds[band]) for band in range(len(lines.m))]

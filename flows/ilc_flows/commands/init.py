@@ -1,0 +1,27 @@
+"""`ilc init`."""
+
+from pathlib import Path
+
+from ilc_flows.terminal import say, show_table
+
+
+def command(folder: Path, /) -> None:
+    """Make an empty workspace. Files that are in the folder already stay as they are.
+
+    Example: ilc init archive
+
+    Parameters
+    ----------
+    folder
+        The workspace to make.
+    """
+    from ilc_storage.workspace import Workspace
+
+    Workspace.create(folder)
+    rows = [
+        (f"{folder / 'inbox'}", "a folder per study, for the files as the labs sent them"),
+        (f"{folder / 'ilc.toml'}", "the settings, each with its default"),
+        (f"{folder / 'decisions.csv'}", "the panel's rulings"),
+    ]
+    show_table(["made", "for"], rows)
+    say(f"\nPut the labs' files into {folder / 'inbox' / '<study>'}, then: ilc run {folder}")

@@ -1,0 +1,35 @@
+"""What became of the files in an inbox. Files are named as `study/name`."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Taken:
+    """A file whose results now count."""
+
+    file: str
+    results: int
+    replaces: bool = False  # an earlier version, or an earlier reading with other settings
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Held:
+    """A file that was held back whole: why, and the ways out."""
+
+    file: str
+    cause: str
+    remedy: str
+
+    def __str__(self) -> str:
+        return f"{self.file}: {self.cause} {self.remedy}".strip()
+
+
+@dataclass(frozen=True, slots=True)
+class Intake:
+    """The outcome of one look at the inbox."""
+
+    taken: tuple[Taken, ...] = ()
+    held: tuple[Held, ...] = ()
+    arriving: tuple[str, ...] = ()  # still being copied; the next run looks again
+    warnings: tuple[str, ...] = ()  # settings that apply to nothing

@@ -1,0 +1,54 @@
+"""Take the inbox into the store."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from ilc.arrays import Mapper
+from ilc.errors import suggestion
+from ilc.intake import Intake
+from ilc_storage.settings import Settings, matches
+from ilc_storage.store.contents import Contents
+from ilc_storage.store.inbox import InboxFile, scan
+from ilc_storage.store.memory import Memory, situation
+from ilc_storage.workspace import Workspace
+
+
+def pending(workspace: Workspace) -> bool:
+    """Tell, without opening a lab's file, whether the inbox, its settings or the store have changed."""
+    files, _ = scan(workspace.inbox, workspace.settings.inbox.ignore)
+    return Memory.load(workspace).situation != situation(workspace, files, workspace.store.contents())
+
+
+def take_in(workspace: Workspace, mapper: Mapper = map) -> Intake:
+    """Store each new or corrected file whole, or hold it back whole. The caller holds the lock.
+
+    A stored file whose settings have changed is read again from its original. A held file is tried again
+    whenever anything has changed. `mapper` spreads the work; its workers need the store but not the inbox.
+    """
+    contents, memory = workspace.store.contents(), Memory.load(workspace)
+    files, faults = scan(workspace.inbox, workspace.settings.inbox.ignore)
+    if memory.situation == situation(workspace, files, contents):
+        intake = Intake(held=tuple(memory.held))
+    else:
+        # Imported late: with nothing new, nothing needs pandas.
+        from ilc_storage.store.arrivals import take_changes
+
+        intake = take_changes(workspace, files, memory, mapper)
+        contents = workspace.store.contents()
+    held = tuple(sorted([*intake.held, *faults], key=lambda one: one.file))
+    return replace(intake, held=held, warnings=tuple(_unused_settings(workspace.settings, files, contents)))
+
+
+def _unused_settings(settings: Settings, files: Mapping[str, InboxFile], contents: Contents) -> Iterator[str]:
+    paths = [name.partition("/") for name in {*files, *contents.newest()}]
+    known = {folder for folder, _, within in paths if within} | {
+        s for e in contents.entries for s in e.studies
+    }
+    for name, study in settings.studies.items():
+        if name not in known:
+            hint = suggestion(name, sorted(known))
+            yield f"ilc.toml has settings for study '{name}', but no such study has files. {hint}".strip()
+            continue
+        for pattern in study.files:
+            if not any(folder == name and matches(within, pattern) for folder, _, within in paths):
+                yield f"ilc.toml has settings for '{pattern}' of study '{name}', but no file fits that."

@@ -96,7 +96,9 @@ def plan(
         remedy = f"m and n need {FEWEST_SPECIMENS} specimens and a table in which they are not zero."
         raise InputError(f"This study would give no margin for {figure}.", remedy)
     hardest = truths[int(chosen.fillna(0).to_numpy().argmax()) if len(chosen) else 0]
-    found = None if want is None else smallest_designs(simulator, hardest, design, figure, want / 100, advance)
+    found = (
+        None if want is None else smallest_designs(simulator, hardest, design, figure, want / 100, advance)
+    )
     return Plan(design, simulator, quantity, source, truths, margins, figure, want, hardest, found)
 
 
@@ -109,7 +111,9 @@ def _check(
     if gamma is not None and not 1 <= gamma <= 1000:
         raise InputError(f"gamma is {gamma:g}.", "It is σ_R/σ_r: give a number from 1 to 1000.")
     if levels is not None and not 0 <= levels[0] <= levels[1] < math.inf:
-        raise InputError(f"The levels run from {levels[0]:g} to {levels[1]:g}.", "Give the lower first, from 0.")
+        raise InputError(
+            f"The levels run from {levels[0]:g} to {levels[1]:g}.", "Give the lower first, from 0."
+        )
     if want is not None and not 1 <= want <= 1000:
         raise InputError(f"The wanted margin is {want:g} %.", "Give 1 to 1000 percent: 20 means ±20 %.")
 
@@ -155,7 +159,8 @@ def _rows(simulator: Simulator, truth: Truth, design: Design) -> list[dict[str, 
             "low": outcome.low,
             "high": outcome.high,
             "margin_percent": 100 * outcome.margin,
-            "formula_percent": 100 * float(formula_margin(figure, design.labs, design.replicates, truth.gamma)),
+            "formula_percent": 100
+            * float(formula_margin(figure, design.labs, design.replicates, truth.gamma)),
         }
         for figure, outcome in outcomes.items()
     ]

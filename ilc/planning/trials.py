@@ -89,7 +89,9 @@ class Simulator:
         level = np.linspace(truth.lowest, truth.highest, design.specimens)
         found = self._analyse(truth, design, level if design.specimens > 1 else np.array([truth.middle]))
         dof, noise = reproducibility_design(found, within_share(found))
-        lines = fit_lines(points_of(found.mean, np.sqrt(found.reproducibility_variance), dof, noise), truth.form)
+        lines = fit_lines(
+            points_of(found.mean, np.sqrt(found.reproducibility_variance), dof, noise), truth.form
+        )
         return {
             "m": _outcome(lines.m, truth.m),
             "n": _outcome(lines.n, truth.n),

@@ -7,10 +7,28 @@ import pandas as pd
 
 from ilc.arrays import Bools, Floats, Ints
 from ilc.defaults import Method
-from ilc.errors import InputError
 from ilc.precision.anova import one_way, repeatability_interval, reproducibility_interval
 from ilc.precision.cells import Cells
+from ilc.precision.level_screening import screen_levels
+from ilc.precision.nested_anova import Components, nested_anova
+from ilc.precision.nested_design import cells_of_groups, check_factors, design_tree
+from ilc.precision.nested_frames import (
+    component_frame,
+    design_notes,
+    factor_columns,
+    lab_mean_frame,
+    one_lab_frame,
+    scatter_frame,
+)
+from ilc.precision.nested_intervals import cumulative_limits
+from ilc.precision.nested_tree import Tree
 from ilc.precision.observations import Observations, blocks
+from ilc.precision.reml import reml
+from ilc.precision.robust_precision import robust_precision
+
+NO_ALGORITHM_A = "Too few labs differ for Algorithm A: the spread between labs is the classical one."
+NO_ALGORITHM_S = "Too few cells scatter for Algorithm S: the spread within labs is the classical one."
+OVERWHELMED = "So many labs are far out that Algorithm A has followed them: exclude them by a ruling."
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,16 +40,121 @@ class Estimates:
     extra: dict[str, pd.DataFrame] = field(default_factory=dict)  # further tables, each with a `study` column
 
 
+@dataclass(frozen=True, slots=True)
+class _Fit:
+    components: Components
+    notes: dict[str, Bools]
+
+
 def cells_to_screen(observed: Observations, nested: tuple[str, ...]) -> Cells:
     """Return the statistics, one per cell, that the outlier tests and Mandel's h and k look at."""
-    return observed.cells
+    if not nested:
+        return observed.cells
+    check_factors(observed, nested)
+    found = cells_of_groups(design_tree(observed, nested, np.ones(len(observed.cell), bool)))
+    present = observed.cells.count > 0
+    figures = np.zeros((3, len(present)))
+    figures[:, present] = np.array([found.count, found.variance, found.range])
+    return Cells(figures[0], observed.cells.mean, figures[1], figures[2])
 
 
-def estimate(observed: Observations, counted: Bools, *, method: Method, nested: tuple[str, ...]) -> Estimates:
-    """Estimate precision from the counted cells and, for the `_all` columns, from all cells."""
-    if method != "anova" or nested:
-        raise InputError("Only the basic design with the method anova is available.")
-    return by_anova(observed, counted)
+def estimate(
+    observed: Observations,
+    counted: Bools,
+    *,
+    method: Method,
+    nested: tuple[str, ...],
+    remove: bool = True,
+    step: Floats | None = None,
+    protected: Bools | None = None,
+) -> Estimates:
+    """Estimate precision from the counted cells and, for the `_all` columns, from all cells.
+
+    `remove`, `step` and `protected` are those of the screening.
+    """
+    if method == "anova" and not nested:
+        return by_anova(observed, counted)
+    step = observed.step if step is None else step
+    protected = np.zeros(len(counted), bool) if protected is None else protected
+    chosen = counted[observed.cell]
+    whole = design_tree(observed, nested, np.ones(len(chosen), bool))
+    tree = whole if chosen.all() else design_tree(observed, nested, chosen)
+    fit = _fit(tree, method, nested)
+    components, notes, extra = fit.components, fit.notes, {}
+    before, changed = components.cumulative, whole.groups[0].count > tree.groups[0].count
+    if changed.any():
+        before[changed] = _fit(whole.only(changed), method, nested).components.cumulative
+    columns = _columns(observed, tree, components, before)
+
+    if nested:
+        columns |= factor_columns(components, nested)
+        extra["components"] = component_frame(observed.grouped.levels, components, ("lab", *nested))
+        extra["lab_means"] = lab_mean_frame(observed, whole, components)
+        extra["wide_groups"], wide = scatter_frame(observed, nested, tree, chosen, step)
+        notes = design_notes(components, nested) | notes
+        notes[f"The replicates of one {nested[-1]} scatter far more than the others."] = wide
+        pooled = one_lab_frame(
+            observed, nested, lambda part: _fit(part, method, nested).components, step, ~protected & remove
+        )
+        extra |= {"within_lab": pooled} if len(pooled) else {}
+    if method == "robust":
+        cells = cells_to_screen(observed, nested)
+        screened = screen_levels(observed.grouped, cells, remove=True, step=step, protected=protected)
+        classical = {
+            "all": nested_anova(whole),
+            "screened": nested_anova(design_tree(observed, nested, screened.counted[observed.cell])),
+        }
+        extra["classical"] = _classical_frame(observed, classical)
+    return Estimates(columns, notes, extra)
+
+
+def _fit(tree: Tree, method: Method, nested: tuple[str, ...]) -> _Fit:
+    notes: dict[str, Bools] = {}
+    if method == "reml":
+        fitted = reml(tree)
+        components = fitted.components
+        notes["REML did not converge: these are the ANOVA figures."] = ~fitted.converged
+    elif method == "robust":
+        robust = robust_precision(tree)
+        components, plain = robust.components, robust.classical
+        notes[NO_ALGORITHM_A] = plain[:, 0]
+        notes[NO_ALGORITHM_S] = plain[:, 1:].any(axis=1)
+        notes[OVERWHELMED] = robust.overwhelmed
+    else:
+        components = nested_anova(tree)
+    fate = "is zero at its REML estimate" if method == "reml" else "was negative and is set to zero"
+    scatters = components.cumulative > 0
+    for tier, name in enumerate(("lab", *nested)):
+        notes[f"The between-{name} variance {fate}."] = (components.variance[:, tier] == 0) & scatters[
+            :, tier
+        ]
+    return _Fit(components, notes)
+
+
+def _columns(
+    observed: Observations, tree: Tree, components: Components, before: Floats
+) -> dict[str, Floats | Ints]:
+    sd, (low, high) = np.sqrt(components.cumulative), np.sqrt(cumulative_limits(components))
+    columns: dict[str, Floats | Ints] = {
+        "labs": tree.groups[0].members.astype(np.int64),
+        "results": tree.groups[0].count.astype(np.int64),
+        "mean": components.mean + observed.reference,
+        "between_lab_sd": np.sqrt(components.variance[:, 0]),
+    }
+    for name, tier in ("repeatability", -1), ("reproducibility", 0):
+        for suffix, values in {"": sd, "_low": low, "_high": high, "_all": np.sqrt(before)}.items():
+            columns[f"{name}_sd{suffix}"] = values[:, tier]
+    return columns
+
+
+def _classical_frame(observed: Observations, analyses: dict[str, Components]) -> pd.DataFrame:
+    """Return what the ANOVA gives with all labs and after outlier removal, to stand beside robust figures."""
+    columns = {}
+    for suffix, components in analyses.items():
+        columns[f"mean_{suffix}"] = components.mean + observed.reference
+        columns[f"repeatability_sd_{suffix}"] = np.sqrt(components.cumulative[:, -1])
+        columns[f"reproducibility_sd_{suffix}"] = np.sqrt(components.cumulative[:, 0])
+    return observed.grouped.levels.assign(**columns)
 
 
 def by_anova(observed: Observations, counted: Bools) -> Estimates:

@@ -5,7 +5,7 @@ from itertools import permutations
 import numpy as np
 from scipy.special import chdtri, fdtri
 
-from ilc.arrays import Floats
+from ilc.arrays import Floats, Ints, ratio
 from ilc.precision.nested_anova import Components
 
 _TAIL = 0.025
@@ -19,6 +19,13 @@ def component_limits(components: Components) -> tuple[Floats, Floats]:
 def cumulative_limits(components: Components) -> tuple[Floats, Floats]:
     """Return the lower and upper limit of σ_R², of each σ_I² and of σ_r²."""
     return _limits(components, np.triu(np.ones(components.expectation.shape[1:])), components.cumulative)
+
+
+def effective_dof(components: Components, level: Ints, shares: Floats) -> Floats:
+    """Return Satterthwaite's ν = (Σ c·MS)² / Σ (c·MS)²/ν of sums of variances, each at its `level`."""
+    inverse, dof = np.linalg.inv(components.expectation)[level], components.dof[level]
+    terms = np.einsum("gt,gts->gs", shares, inverse) * components.implied_squares[level] * (dof > 0)
+    return ratio(terms.sum(axis=1) ** 2, ratio(terms**2, dof, 0.0).sum(axis=1))
 
 
 def _limits(components: Components, sums: Floats, estimate: Floats) -> tuple[Floats, Floats]:

@@ -24,6 +24,7 @@ class Groups:
     mean: Floats
     squares: Floats  # Σ count·(mean − this mean)² over the group's members
     members: Floats  # groups of the next tier, or results
+    result: Ints  # the position of its first result
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +42,13 @@ class Tree:
         """Sum a value of each group over its level."""
         return total(groups.level, values, self.levels)
 
+    def table(self, groups: Groups, values: np.ndarray, empty: float = np.nan) -> np.ndarray:
+        """Lay a value of each group out as (groups, levels), with `empty` below each level's last group."""
+        slot = np.arange(len(groups.level)) - np.searchsorted(groups.level, groups.level)
+        table = np.full((slot.max(initial=0) + 1, self.levels), empty, values.dtype)
+        table[slot, groups.level] = values
+        return table
+
     def only(self, levels: Bools) -> Tree:
         """Return the tree of some levels."""
         new_level = new_parent = np.cumsum(levels) - 1
@@ -49,7 +57,7 @@ class Tree:
             keep = levels[groups.level]
             figures = (groups.count, groups.mean, groups.squares, groups.members)
             places = new_parent[groups.parent[keep]], new_level[groups.level[keep]]
-            kept.append(Groups(*places, *(figure[keep] for figure in figures)))
+            kept.append(Groups(*places, *(figure[keep] for figure in figures), groups.result[keep]))
             new_parent = np.cumsum(keep) - 1
         return Tree(tuple(kept), self.origin[levels])
 
@@ -67,27 +75,19 @@ def tree_of_results(value: Floats, level: Ints, codes: Sequence[Ints], levels: i
         keys, index = np.unique(index * width + code, return_inverse=True)
         parents.append(keys // width)
     origin = _first(level, value, levels)
-    return _grow([*parents, index], np.ones(len(value)), value - origin[level], origin, [])
+    return _grow([*parents, index], value - origin[level], origin)
 
 
-def tree_of_cells(count: Ints, mean: Floats, variance: Floats) -> Tree:
-    """Return the tree of a basic design from arrays shaped (labs, levels); a count of 0 is no cell."""
-    level, lab = np.nonzero(count.T)
-    n, means = count[lab, level].astype(float), mean[lab, level]
-    origin = _first(level, means, count.shape[1])
-    squares = np.where(n > 1, (n - 1) * variance[lab, level], 0.0)
-    labs = Groups(level, level, n, means - origin[level], squares, n)
-    return _grow([level], n, labs.mean, origin, [labs])
-
-
-def _first(index: Ints, values: Floats, size: int) -> Floats:
-    first = np.zeros(size)
+def _first(index: Ints, values: np.ndarray, size: int) -> np.ndarray:
+    first = np.zeros(size, values.dtype)
     first[index[::-1]] = values[::-1]
     return first
 
 
-def _grow(parents: list[Ints], count: Floats, mean: Floats, origin: Floats, inner: list[Groups]) -> Tree:
-    own = np.arange(len(origin))
+def _grow(parents: list[Ints], mean: Floats, origin: Floats) -> Tree:
+    own, count = np.arange(len(origin)), np.ones(len(mean))
+    result = np.arange(len(mean))
+    inner: list[Groups] = []
     outside, level_of = [own, *parents[:-1]], [own]
     for parent in parents[:-1]:
         level_of.append(level_of[-1][parent])
@@ -101,8 +101,9 @@ def _grow(parents: list[Ints], count: Floats, mean: Floats, origin: Floats, inne
         results = total(index, count, size)
         shift = ratio(total(index, count * offset, size), results)
         squares = total(index, count * (offset - shift[index]) ** 2, size)
-        count, mean = results, first + shift
-        inner.insert(0, Groups(parent, level, count, mean, squares, total(index, np.ones(len(index)), size)))
+        count, mean, result = results, first + shift, _first(index, result, size)
+        members = total(index, np.ones(len(index)), size)
+        inner.insert(0, Groups(parent, level, count, mean, squares, members, result))
     return Tree(tuple(inner), origin)
 
 

@@ -8,7 +8,7 @@ from scipy.special import chdtr, chdtrc, chdtri
 
 from ilc.arrays import Bools, Floats, ratio
 from ilc.precision.nested_anova import Components, mean_variance_weights, nested_anova, solved
-from ilc.precision.nested_tree import Groups, Tree
+from ilc.precision.nested_tree import Tree
 from ilc.robust.algorithms import algorithm_a, algorithm_s
 from ilc.robust.order import made
 
@@ -39,8 +39,8 @@ def robust_precision(tree: Tree) -> RobustPrecision:
     classical = np.zeros(dof.shape, bool)
 
     for tier, groups in enumerate(tree.groups[1:], start=1):
-        nu = _by_level(tree, groups, np.where(groups.members > 1, groups.members - 1, np.nan))
-        spreads = np.sqrt(_by_level(tree, groups, groups.squares) / nu)
+        nu = tree.table(groups, np.where(groups.members > 1, groups.members - 1, np.nan))
+        spreads = np.sqrt(tree.table(groups, groups.squares) / nu)
         count = (~np.isnan(nu)).sum(axis=0)
         pooled = algorithm_s(spreads, nu)
         usable = (count >= _FEWEST_VALUES) & (pooled > 0)
@@ -50,7 +50,7 @@ def robust_precision(tree: Tree) -> RobustPrecision:
         dof[usable, tier] *= _efficiency(typical, chdtri(typical, 0.1))
 
     labs = tree.groups[1]
-    means = _by_level(tree, labs, labs.mean)
+    means = tree.table(labs, labs.mean)
     found, count = algorithm_a(means), tree.groups[0].members
     usable = (count >= _FEWEST_VALUES) & (found.sd > 0)
     classical[:, 0] = ~usable & (squares[:, 0] > 0)
@@ -65,14 +65,6 @@ def robust_precision(tree: Tree) -> RobustPrecision:
     scale = made(means)
     overwhelmed = usable & (scale > 0) & (found.sd > _ABSORBED * scale)
     return RobustPrecision(solved(mean, squares, dof, expectation), classical, overwhelmed)
-
-
-def _by_level(tree: Tree, groups: Groups, values: Floats) -> Floats:
-    """Lay a value of each group out as (groups, levels), with NaN below each level's last group."""
-    slot = np.arange(len(groups.level)) - np.searchsorted(groups.level, groups.level)
-    table = np.full((slot.max(initial=0) + 1, tree.levels), np.nan)
-    table[slot, groups.level] = values
-    return table
 
 
 def _efficiency(dof: ArrayLike, clip: ArrayLike) -> Floats:

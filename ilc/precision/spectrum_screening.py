@@ -56,7 +56,9 @@ def screen_spectra(cells: pd.DataFrame) -> pd.DataFrame:
         figures = {name: getattr(found, name) for name in COLUMNS[3:]}
         choices = [np.isnan(found.p_value), ~found.flagged, found.statistic > 0]
         verdict = np.select(choices, ["not_testable", "ok", "high"], "low")
-        frames.append(pd.DataFrame({**names, "lab": labs[present].astype(str), **figures, "verdict": verdict}))
+        frames.append(
+            pd.DataFrame({**names, "lab": labs[present].astype(str), **figures, "verdict": verdict})
+        )
     return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=[*COLUMNS, "verdict"])
 
 
@@ -75,7 +77,9 @@ def steady_bias(means: Floats) -> SteadyBias:
         if pool.sum() < FEWEST_LABS:
             break
     levels, above, offset, mean_h, statistic, p_value = figures
-    return SteadyBias(levels.astype(np.int64), above.astype(np.int64), offset, mean_h, statistic, p_value, ~pool)
+    return SteadyBias(
+        levels.astype(np.int64), above.astype(np.int64), offset, mean_h, statistic, p_value, ~pool
+    )
 
 
 def _one_round(means: Floats) -> Floats:

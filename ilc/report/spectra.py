@@ -1,0 +1,88 @@
+"""The whole-spectrum verdicts on a study's page."""
+
+import pandas as pd
+
+from ilc.codes import plural
+from ilc.precision.outcome import Analysis
+from ilc.precision.rulings import ruling_line
+from ilc.precision.spectrum_screening import FEWEST_LABS
+from ilc.report.charts import titled
+from ilc.report.design_text import (
+    MOST_FINDINGS,
+    MOST_ROWS,
+    by_subject,
+    described,
+    first_of,
+    long_table,
+    prefixed,
+)
+from ilc.report.document import Block, Cell, Finding, Paste, Section, Table, Text
+from ilc.rounding import fixed, significant
+
+_ANCHOR = "whole-spectrum"
+_HOW = (
+    "ISO 5725-2 tests each band and specimen alone, so a lab that is a little high everywhere can pass. Here "
+    "each lab's Mandel h is averaged over all of them and tested once against the other labs' averages. About "
+    "one clean study in twenty has a lab named by chance. This is advice: nobody is removed by it."
+)
+
+
+def spectrum_parts(analysis: Analysis) -> tuple[list[Finding], list[Section]]:
+    """Name the labs that are steadily high or low, each with the ruling that would exclude it."""
+    frame = described(analysis, "spectra")
+    if frame.empty or (frame["verdict"] == "not_testable").all():
+        return [], []
+    named = frame[frame["verdict"].isin(["high", "low"])].sort_values("p_value", kind="stable")
+    findings = [_finding(row) for _, row in named.iterrows()]
+    blocks: list[Block] = [Text(_HOW)]
+    if findings:
+        blocks += [
+            Text("To exclude them, add to decisions.csv:"),
+            Paste("\n".join(f.paste for f in findings)),
+        ]
+    else:
+        findings = [Finding("ok", "No lab is steadily high or low over all its results.", link=f"#{_ANCHOR}")]
+    blocks += first_of([_table(*subject) for subject in by_subject(frame)], "spectra.csv")
+    section = Section("Each lab over all bands and specimens", blocks, _ANCHOR, folded=named.empty)
+    return findings[:MOST_FINDINGS], [section]
+
+
+def _finding(row: pd.Series) -> Finding:
+    is_high = row["verdict"] == "high"
+    on_that_side = row["levels_above"] if is_high else row["levels"] - row["levels_above"]
+    subject = f" in {row['subject']}" if row["subject"] else ""
+    text = (
+        f"Lab {row['lab']} is steadily {row['verdict']}{subject}: {'above' if is_high else 'below'} the others "
+        f"at {on_that_side} of {plural(row['levels'], 'level')}, on average by "
+        f"{significant(row['offset'] if is_high else -row['offset'], 2)} {row['unit']}".rstrip()
+    )
+    fields = {name: row[name] for name in ("study", "quantity", "lab")}
+    line = ruling_line("exclude", f"steadily {row['verdict']} over all bands and specimens", **fields)
+    advice = "Ask the lab for a cause; this line would exclude it:"
+    return Finding("decide", f"{text} (p {_chance(row['p_value'], '= ')}). {advice}", line, f"#{_ANCHOR}")
+
+
+def _chance(p_value: float, equals: str = "") -> str:
+    return "< 0.001" if p_value < 0.001 else equals + fixed(p_value, 3 if p_value < 0.1 else 2)
+
+
+def _table(subject: str, unit: str, labs: pd.DataFrame) -> Block:
+    labs = labs.sort_values("mean_h", key=abs, ascending=False, kind="stable")
+    rows: list[list[str | Cell]] = [
+        [
+            row["lab"],
+            f"{row['levels_above']} of {row['levels']}",
+            significant(row["offset"], 2),
+            fixed(row["mean_h"], 2),
+            _chance(row["p_value"]),
+            Cell(row["verdict"].replace("_", " "), "decide" if row["verdict"] in ("high", "low") else None),
+        ]
+        for row in labs.head(MOST_ROWS).to_dict("records")
+    ]
+    header = ["Lab", "Levels above the others", titled("Mean difference", unit), "Mean h", "p", "Verdict"]
+    note = (
+        "p is the chance that a clean study has any lab this far out. Once a lab is named, the others are "
+        f"judged without it. The test needs {FEWEST_LABS} labs."
+    )
+    table = Table(prefixed(subject, "Steady bias of each lab"), header, rows, note, prose=[5])
+    return long_table(table, len(labs), "spectra.csv")

@@ -1,0 +1,163 @@
+"""What an issue of a round's reports said, and what a later issue changes.
+
+A record is plain data for JSON, taken from a blinded round, so it names no lab.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, TypeAlias
+
+from ilc.codes import listing, plural
+from ilc.proficiency.given import level_name
+from ilc.proficiency.scores import Round
+from ilc.proficiency.signals import DECIMALS
+from ilc.rounding import NOT_ESTIMATED, decimals_for, fixed
+
+Record: TypeAlias = dict[str, Any]
+
+OWN_COLUMNS = ("Result", "U", "x_pt", "σ_pt", "Score", "Signal")
+
+_FACTS = ("organiser", "scheme", "round", "status", "issued")
+_LEVEL = {"assigned": "assigned value", "u_assigned": "u(x_pt)", "sigma_pt": "σ_pt"}
+_METHOD = ("assigned_from", "sigma_pt_from", "unit")
+_CELL = ("value", "censored", "uncertainty", "excluded", "score", "zeta", "signal")
+_REPORTED = ("value", "censored", "uncertainty")
+
+
+@dataclass(frozen=True, slots=True)
+class Changes:
+    """Sentences for everyone, and for each code rows of a level and its OWN_COLUMNS."""
+
+    general: list[str] = field(default_factory=list)
+    own: Mapping[str, list[list[str]]] = field(default_factory=dict)
+    joined: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True, slots=True)
+class Issue:
+    """One issue of a round's reports. A draft has the number 0."""
+
+    number: int = 0
+    day: date | None = None
+    replaces: str = ""  # the day of the issue before
+    changes: Changes = field(default_factory=Changes)
+
+
+def record_of(blind: Round) -> Record:
+    """Return all that must not change without an amendment. The wording of notes is not part of it."""
+    facts = {name: str(getattr(blind.facts, name) or "") for name in (*_FACTS, "amendment")}
+    names = [level_name(row.quantity, row.specimen, row.band_hz) for row in _rows(blind.levels)]
+    levels = {
+        name: _fields(row, (*_LEVEL, *_METHOD)) for name, row in zip(names, _rows(blind.levels), strict=True)
+    }
+    labs: dict[str, dict[str, Any]] = {}
+    for row in _rows(blind.cells):
+        labs.setdefault(row.lab, {})[names[row.level]] = _fields(row, _CELL)
+    history: dict[str, list[Any]] = {}
+    for row in _rows(blind.history):
+        if not row.is_current:
+            history.setdefault(row.lab, []).append([row.round, row.quantity, fixed(row.combined, DECIMALS)])
+    items = [
+        _fields(row, ("s_s", "stability_difference", "homogeneity", "stability"))
+        for row in _rows(blind.items)
+    ]
+    return {"facts": facts, "levels": levels, "labs": labs, "history": history, "items": items}
+
+
+def changes_between(before: Record, now: Record) -> Changes:
+    """Return what differs. No general sentence means that nothing does."""
+    old, new = before["labs"], now["labs"]
+    stayed = [code for code in new if code in old]
+    own = {code: rows for code in stayed if (rows := _own_changes(old[code], new[code], before, now))}
+
+    def labs_with(*fields: str) -> int:
+        return sum(_pick(old[code], fields) != _pick(new[code], fields) for code in stayed)
+
+    def excluded(code: str, labs: Record) -> set[str]:
+        return {level for level, cell in labs[code].items() if cell["excluded"]}
+
+    counts = {
+        "Added: the results of {}.": len(new) - len(stayed),
+        "Withdrawn: the results of {}.": len(old) - len(stayed),
+        "Corrected or completed: the results of {}.": labs_with(*_REPORTED),
+        "The exclusion from the consensus changed for {}.": sum(
+            excluded(c, old) != excluded(c, new) for c in stayed
+        ),
+        "A signal changed for {}.": labs_with("signal"),
+        "Earlier rounds' scores changed for {}.": sum(
+            before["history"].get(c) != now["history"].get(c) for c in stayed
+        ),
+    }
+    general = _fact_changes(before["facts"], now["facts"])
+    general += [text.format(plural(count, "participant")) for text, count in counts.items() if count]
+    general += _level_changes(before["levels"], now["levels"])
+    if before["items"] != now["items"]:
+        general.append("The checks of the test items changed.")
+    if not general and labs_with(*_CELL):
+        general.append(f"A score changed for {plural(labs_with(*_CELL), 'participant')}.")
+    return Changes(general, own, frozenset(new) - frozenset(old))
+
+
+def _rows(frame: Any) -> list[Any]:
+    return list(frame.itertuples(index=False))
+
+
+def _fields(row: Any, names: tuple[str, ...]) -> Record:
+    # Ten digits: the last bits may differ between machines, and are no reason for an amendment.
+    def plain(value: Any) -> Any:
+        return (None if math.isnan(value) else float(f"{value:.10g}")) if isinstance(value, float) else value
+
+    fields = {name: plain(getattr(row, name)) for name in names}
+    return fields | {name: fixed(getattr(row, name), DECIMALS) for name in ("score", "zeta") if name in names}
+
+
+def _pick(cells: Record, fields: tuple[str, ...]) -> Record:
+    return {level: [cell[name] for name in fields] for level, cell in cells.items()}
+
+
+def _fact_changes(before: Record, now: Record) -> list[str]:
+    reason = now["amendment"] if now["amendment"] != before["amendment"] else ""
+    return [f"The organiser's reason: {reason}"] * bool(reason) + [
+        f"The {'date of issue' if name == 'issued' else name} changed from '{before[name]}' to '{now[name]}'."
+        for name in _FACTS
+        if before[name] != now[name]
+    ]
+
+
+def _level_changes(before: Record, now: Record) -> list[str]:
+    sentences = []
+    for verb, these, those in (("Added", now, before), ("No longer in the round", before, now)):
+        if levels := [level or "the level without a name" for level in these if level not in those]:
+            sentences.append(f"{verb}: {listing(levels)}.")
+    both = [level for level in now if level in before]
+    for names, title in (
+        *(((name,), f"The {title}") for name, title in _LEVEL.items()),
+        (_METHOD, "The method or unit"),
+    ):
+        if count := sum(any(before[level][n] != now[level][n] for n in names) for level in both):
+            sentences.append(
+                f"{title} changed{f' at {count} of {len(both)} levels' if len(both) > 1 else ''}."
+            )
+    return sentences
+
+
+def _own_changes(old: Record, new: Record, before: Record, now: Record) -> list[list[str]]:
+    rows = []
+    for level in {**new, **old}:
+        sigma = (now["levels"].get(level) or before["levels"][level])["sigma_pt"]
+        was = _printed(old.get(level), before["levels"].get(level), sigma)
+        is_now = _printed(new.get(level), now["levels"].get(level), sigma)
+        if was != is_now:
+            rows.append([level, *(b if a == b else f"{a} → {b}" for a, b in zip(was, is_now, strict=True))])
+    return rows
+
+
+def _printed(cell: Record | None, level: Record | None, sigma: float | None) -> list[str]:
+    if cell is None or level is None:
+        return [NOT_ESTIMATED] * len(OWN_COLUMNS)
+    decimals = decimals_for(sigma or math.nan)
+    figures = (cell["value"], cell["uncertainty"], level["assigned"], level["sigma_pt"])
+    value, *others = (NOT_ESTIMATED if figure is None else fixed(figure, decimals) for figure in figures)
+    return [cell["censored"] or value, *others, cell["score"], cell["signal"].replace("_", " ")]

@@ -1,0 +1,53 @@
+"""Blind codes. They are drawn by chance, so no name, order or seed gives them away."""
+
+import re
+import secrets
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import pandas as pd
+
+from ilc.proficiency.scores import Round
+
+# Letter, digit, letter, digit: nothing that is misread, spells a word, or that Excel takes for a number.
+_LETTERS, _DIGITS = "ABCDFGHJKLMNPRSTUVWXYZ", "23456789"
+_MOST_SHORT_CODES = 10_000  # of the 30,976 that there are
+CODE = re.compile(r"(?:[A-Z][0-9]){2,}")
+
+
+def with_codes(key: Mapping[str, str], labs: Iterable[str]) -> dict[str, str]:
+    """Return the key with a new code for each lab that has none. No code changes or is given twice."""
+    names = list(labs)
+    extended, taken = dict(key), {*key.values(), *(name.upper() for name in (*key, *names))}
+    for lab in names:
+        while lab not in extended:
+            pairs = 2 if len(extended) < _MOST_SHORT_CODES else 4
+            code = "".join(secrets.choice(_LETTERS) + secrets.choice(_DIGITS) for _ in range(pairs))
+            if code not in taken:
+                extended[lab] = code
+                taken.add(code)
+    return extended
+
+
+def blinded(scored: Round, key: Mapping[str, str]) -> Round:
+    """Return the round with codes for names, in the order of the codes, and without the rulings' reasons.
+
+    Whatever goes to a participant is made from this, and so cannot name another lab.
+    """
+
+    def recoded(frame: pd.DataFrame, *before: str) -> pd.DataFrame:
+        if frame.empty:
+            return frame
+        coded = frame.assign(lab=frame["lab"].map(key.__getitem__))
+        return coded.sort_values([*before, "lab"], kind="stable", ignore_index=True)
+
+    cells = recoded(scored.cells.assign(reason=""), "level")
+    return replace(scored, cells=cells, summary=recoded(scored.summary), history=recoded(scored.history))
+
+
+def named_in(text: str, labs: Iterable[str]) -> list[str]:
+    """Return the labs that a text names. Numbers and one or two letters are too common to tell."""
+    telling = (lab for lab in labs if len(lab) > 2 and any(map(str.isalpha, lab)))
+    folded = text.casefold()
+    present = (lab for lab in telling if lab.casefold() in folded)
+    return [lab for lab in present if re.search(rf"(?<![^\W_]){re.escape(lab.casefold())}(?![^\W_])", folded)]

@@ -1,0 +1,69 @@
+"""A lab's scores over the rounds of one scheme (ISO 13528:2022, 10.8)."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from ilc.codes import in_natural_order
+from ilc.proficiency.scores import Round
+
+_SIGNALS = ["warning", "action"]
+_LOOK_BACK = 2
+_KEY = ["identity", "quantity"]
+COLUMNS = [
+    "study",
+    "quantity",
+    "lab",
+    "scheme",
+    "round",
+    "is_current",
+    "mean_score",
+    "combined",
+    "signal",
+    "repeated",
+]
+
+
+def with_history(rounds: Sequence[Round], links: pd.DataFrame | None) -> list[Round]:
+    """Return the rounds, each with its labs' scores in it and in the scheme's earlier rounds.
+
+    `links` has study, lab and identity; a lab without a link has no earlier rounds, for a code is local to
+    its study. `repeated` marks a signal that follows another in one of the lab's two scored rounds before.
+    A later round never changes an earlier one, and a draft never enters the history of an issued round.
+    """
+    histories = {}
+    for scheme in {scored.facts.scheme for scored in rounds} - {""}:
+        ordered = _in_order([scored for scored in rounds if scored.facts.scheme == scheme])
+        rows = [_linked(scored, links) for scored in ordered]
+        for last, scored in enumerate(ordered):
+            counts = [scored.facts.status == "draft" or r.facts.status != "draft" for r in ordered[:last]]
+            earlier = [frame for frame, counted in zip(rows, counts, strict=False) if counted]
+            histories[scored.facts.study] = _history(rows[last], earlier).assign(scheme=scheme)[COLUMNS]
+    return [replace(scored, history=histories.get(scored.facts.study, scored.history)) for scored in rounds]
+
+
+def _in_order(rounds: list[Round]) -> list[Round]:
+    names = in_natural_order(scored.facts.study for scored in rounds)
+    return sorted(rounds, key=lambda r: (not r.facts.issued, str(r.facts.issued), names.index(r.facts.study)))
+
+
+def _linked(scored: Round, links: pd.DataFrame | None) -> pd.DataFrame:
+    own = {} if links is None else links[links["study"] == scored.facts.study].set_index("lab")["identity"]
+    summary = scored.summary[scored.summary["signal"] != "not_scored"]
+    identity = summary["lab"].map(dict(own)).astype("str").fillna("")
+    return summary.assign(identity=identity, round=scored.facts.name)
+
+
+def _history(current: pd.DataFrame, earlier: list[pd.DataFrame]) -> pd.DataFrame:
+    labs = current.loc[current["identity"] != "", ["study", "lab", *_KEY]]
+    # A lab that took part twice in one round is remembered by its worse entry.
+    worst = (frame.sort_values("combined").drop_duplicates(_KEY, keep="last") for frame in earlier)
+    before = [
+        labs.merge(frame.drop(columns=["study", "lab"]), on=_KEY).assign(is_current=False) for frame in worst
+    ]
+    rows = pd.concat([*before, current.assign(is_current=True)], ignore_index=True)
+    flagged = rows["signal"].isin(_SIGNALS)
+    by_lab = flagged.groupby([rows["lab"], rows["quantity"]])
+    recent = sum(by_lab.shift(back, fill_value=False).astype(int) for back in range(1, _LOOK_BACK + 1))
+    return rows.assign(repeated=flagged & (recent > 0))

@@ -1,0 +1,67 @@
+"""What an organiser decides about a round."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Literal, TypeAlias
+
+import pandas as pd
+
+from ilc.acoustics.sigma_table import SigmaTable
+from ilc.options import StudyOptions
+from ilc.robust.algorithms import Stop
+
+Censored: TypeAlias = Literal["omit", "limit", "half-limit"]
+
+ASSIGNED_METHODS = ("algorithm-a", "q-hampel", "median")
+SPREADS = ("robust", "algorithm-a", "q", "qn", "made", "niqr")
+SIGMA_METHODS = (*SPREADS, "horwitz")
+
+FEWEST_FOR_VALUE, FEWEST_FOR_SPREAD = 3, 5
+FEW_LABS = 12  # below this a robust consensus is itself uncertain (ISO 13528:2022, D.1)
+NEGLIGIBLE = 0.3  # of σ_pt
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class Scoring:
+    """How a round is scored. A frame gives a figure per level; its empty key fields mean "all"."""
+
+    assigned: str | float | pd.DataFrame = "algorithm-a"
+    u_assigned: float | None = None
+    sigma_pt: str | float | pd.DataFrame | SigmaTable = "robust"
+    sigma_pt_min: float | None = None
+    sigma_pt_max: float | None = None
+    stop: Stop = "converged"
+    censored: Censored = "omit"
+    items: pd.DataFrame | None = None
+    study: StudyOptions = field(
+        default_factory=StudyOptions
+    )  # its unit, step, bandwidth, scale and situation
+
+    @property
+    def consensus_method(self) -> str:
+        """The estimator of the participants' consensus, also where the assigned value is given."""
+        return self.assigned if isinstance(self.assigned, str) else "algorithm-a"
+
+    @property
+    def spread_method(self) -> str:
+        """The estimator of σ_pt, or nothing if σ_pt does not come from the round."""
+        return self.sigma_pt if isinstance(self.sigma_pt, str) and self.sigma_pt in SPREADS else ""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class RoundFacts:
+    """What the head of a round's reports says."""
+
+    study: str = ""
+    organiser: str = ""
+    scheme: str = ""
+    round: str = ""
+    status: str = "draft"
+    issued: date | None = None
+    amendment: str = ""
+    simulated: bool = False
+
+    @property
+    def name(self) -> str:
+        """The round as people call it."""
+        return self.round or self.study

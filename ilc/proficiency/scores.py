@@ -1,0 +1,138 @@
+"""Score a proficiency round (ISO 13528:2022, 9)."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from ilc.arrays import Floats, ratio
+from ilc.columns import LEVEL
+from ilc.errors import InputError
+from ilc.precision.rulings import apply_rulings
+from ilc.proficiency.criteria import check_scoring
+from ilc.proficiency.grid import Grid, Texts, censoring_limit, is_less_than, joined, lay_out, note_where
+from ilc.proficiency.levels import assess_levels
+from ilc.proficiency.options import RoundFacts, Scoring
+from ilc.proficiency.signals import ACTION, signal_of
+from ilc.proficiency.summary import summarise
+from ilc.results import coded
+
+CONTRADICTS = "Any value that it allows would get an action signal."
+PRIVATE = ["level", "score", "own_note", "reason"]
+"""Columns of `Round.cells` that only reports use."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Round:
+    """A scored round. Its frames name the labs; blind codes come in only when reports are issued."""
+
+    facts: RoundFacts
+    scoring: Scoring
+    cells: pd.DataFrame  # the scores, and PRIVATE
+    levels: pd.DataFrame  # assigned.csv
+    summary: pd.DataFrame  # score_summary.csv
+    items: pd.DataFrame  # test_items.csv
+    history: pd.DataFrame = field(default_factory=pd.DataFrame)  # score_history.csv
+
+    @property
+    def scores(self) -> pd.DataFrame:
+        """The rows of scores.csv."""
+        return self.cells.drop(columns=PRIVATE)
+
+
+def score_round(
+    results: pd.DataFrame,
+    scoring: Scoring | None = None,
+    *,
+    decisions: pd.DataFrame | None = None,
+    facts: RoundFacts | None = None,
+) -> Round:
+    """Score the results of one study. Rulings take results out of the consensus; they are scored all the same.
+
+    With D = x − x_pt: z = D/σ_pt, z′ = D/√(σ_pt² + u(x_pt)²), ζ = D/√(u(x)² + u(x_pt)²) and
+    E_n = D/√(U(x)² + U(x_pt)²). The signal is that of z′ where u(x_pt) is above 0.3 σ_pt, and else that of z.
+
+    >>> results = pd.DataFrame({"lab": list("ABCDE"), "value": [39.5, 40.0, 40.5, 41.0, 80.0]})
+    >>> score_round(results).scores[["lab", "z", "signal"]].round(1).tail(1)
+      lab     z  signal
+    4   E  19.0  action
+    """
+    scoring, results = scoring or Scoring(), coded(results)
+    check_scoring(scoring)
+    if len(studies := sorted(results["study"].unique())) != 1:
+        raise InputError(f"A round is one study, and these results have {len(studies)}.", "Score each alone.")
+    grid = lay_out(results, apply_rulings(results, decisions), scoring)
+    levels, items = assess_levels(grid, scoring)
+    figures = _figures(grid, levels)
+    cells = _cells(grid, levels, figures)
+    summaries = [
+        pd.DataFrame({"study": studies[0], "quantity": quantity, "lab": grid.labs}).join(
+            summarise(figures["score"][:, at])
+        )[grid.listed[:, at].any(axis=1)]
+        for quantity, at in levels.groupby("quantity", sort=False).indices.items()
+    ]
+    summary = pd.concat(summaries, ignore_index=True)
+    facts = facts or RoundFacts(study=studies[0])
+    return Round(facts, scoring, cells, levels, summary, items)
+
+
+def _figures(grid: Grid, levels: pd.DataFrame) -> dict[str, Floats]:
+    assigned, u, sigma = (levels[name].to_numpy(float) for name in ("assigned", "u_assigned", "sigma_pt"))
+    d = grid.value - assigned
+    z, z_prime = ratio(d, sigma), ratio(d, np.hypot(sigma, u))
+    return {
+        "z": z,
+        "z_prime": z_prime,
+        "zeta": ratio(d, np.hypot(grid.standard, u)),
+        "en": ratio(d, np.hypot(grid.expanded, 2 * u)),
+        "d": d,
+        "d_percent": ratio(100 * d * np.sign(assigned), np.abs(assigned)),
+        "p_a": 100 * z / ACTION,
+        "score": np.where(levels["signal_from"].to_numpy() == "z_prime", z_prime, z),
+    }
+
+
+def _cells(grid: Grid, levels: pd.DataFrame, figures: dict[str, Floats]) -> pd.DataFrame:
+    level, lab = np.nonzero(grid.listed.T)
+    at_level = levels.iloc[level].reset_index(drop=True)
+    own = {name: figure[lab, level] for name, figure in figures.items()}
+    own_note = _notes(grid, at_level, lab, level)
+    return at_level[LEVEL].assign(
+        lab=grid.labs[lab],
+        value=grid.value[lab, level],
+        **{name: at_level[name] for name in ("assigned", "u_assigned", "sigma_pt")},
+        **{name: own[name] for name in ("z", "z_prime", "zeta", "en")},
+        signal=signal_of(own["score"]),
+        note=joined(own_note, at_level["note"].to_numpy(object)),
+        signal_from=note_where(~np.isnan(own["score"]), at_level["signal_from"].to_numpy(object)),
+        **{name: own[name] for name in ("d", "d_percent", "p_a")},
+        uncertainty=grid.expanded[lab, level],
+        censored=grid.censored[lab, level],
+        results=grid.count[lab, level],
+        excluded=grid.excluded[lab, level],
+        level=level,
+        score=own["score"],
+        own_note=own_note,
+        reason=grid.reason[lab, level],
+    )
+
+
+def _notes(grid: Grid, at_level: pd.DataFrame, lab: np.ndarray, level: np.ndarray) -> Texts:
+    censored, count = grid.censored[lab, level], grid.count[lab, level]
+    assigned, u, sigma = (at_level[name].to_numpy(float) for name in ("assigned", "u_assigned", "sigma_pt"))
+    used = np.where(at_level["signal_from"].to_numpy() == "z_prime", np.hypot(sigma, u), sigma)
+    beyond = ratio(censoring_limit(censored) - assigned, used) * np.where(is_less_than(censored), -1, 1)
+    contradicts = (beyond > 0) & (signal_of(beyond) == "action")
+    excluded, partly = grid.excluded[lab, level], ~np.isnan(grid.counted[lab, level])
+    usual = grid.replicates[level]
+    return joined(
+        note_where(count == 0, "No result was reported."),
+        note_where(censored != "", "A censored result is not scored."),
+        note_where(contradicts, CONTRADICTS),
+        note_where(excluded & ~partly, "Excluded from the consensus by the organiser."),
+        note_where(
+            excluded & partly, "Partly excluded from the consensus; the score is that of all results."
+        ),
+        note_where((count > 0) & (count < usual), "Fewer replicates than most labs."),
+        note_where(grid.k_assumed[lab, level], "No coverage factor was given; k = 2 is assumed."),
+    )

@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraints constraints.txt
 
-.PHONY: demo test test-slow lint benchmark constraints
+.PHONY: demo test test-slow test-wheel lint benchmark constraints
 
 demo: .venv/with-ilc
 	$(BIN)/ilc demo demo
@@ -13,6 +13,14 @@ test: .venv/with-test
 
 test-slow: .venv/with-test
 	$(BIN)/pytest -q -n 2 -m slow
+
+# The built wheel, installed and run far from the checkout.
+test-wheel: | $(BIN)/uv
+	set -e; away=$$(mktemp -d); trap 'rm -rf "$$away"' EXIT; \
+	$(BIN)/uv build --quiet --wheel --out-dir "$$away"; \
+	$(BIN)/uv venv --quiet --python $(BIN)/python "$$away/env"; \
+	$(BIN)/uv pip install --quiet --python "$$away/env" --compile-bytecode --constraints constraints.txt "$$away"/*.whl; \
+	cd "$$away"; env/bin/ilc demo demo; test -s demo/results/latest/report.html
 
 lint: .venv/with-lint
 	$(BIN)/ruff check .

@@ -90,7 +90,8 @@ def analyze_ruled(
     if not factors and len(labs := grouped.results["lab"].array.take(grouped.cell_row).unique()) < 2:
         raise InputError(
             f"All results are from the one lab {labs[0]}.",
-            "A precision study needs two labs or more, and the outlier tests three.",
+            "A precision study needs two labs or more. For precision within one lab, name the factor that "
+            "changes, as in --nested day.",
             place_of(results, int(grouped.row[0]), "lab"),
         )
     observed = observe(grouped, (results["value"].notna().to_numpy() & ~ruled.excluded)[grouped.row])
@@ -102,7 +103,15 @@ def analyze_ruled(
     screened = screen_levels(
         grouped, cells_to_screen(observed, factors), remove=remove, step=steps, protected=protected
     )
-    estimates = estimate(observed, screened.counted, method=method, nested=factors)
+    estimates = estimate(
+        observed,
+        screened.counted,
+        method=method,
+        nested=factors,
+        remove=remove,
+        step=steps,
+        protected=protected,
+    )
     studies = _studies(grouped).assign(outliers="remove" if remove else "keep", method=method)
     studies = studies.assign(nested=",".join(factors))
     studies["step"] = studies["quantity"].map(_DECLARED_STEPS | given).astype(float)

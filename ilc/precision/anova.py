@@ -68,13 +68,19 @@ def repeatability_interval(anova: Anova) -> tuple[Floats, Floats]:
     return sum_interval([(anova.ms_within, anova.results - anova.labs)])
 
 
-def reproducibility_interval(anova: Anova) -> tuple[Floats, Floats]:
-    """Return the 95 % interval of σ_R, where s_R² = MS_between/n̄ + (1 − 1/n̄)·MS_within."""
-    dof_within = anova.results - anova.labs
-    within = np.where(dof_within > 0, anova.ms_within, 0.0)
-    between = ratio(np.maximum(anova.ms_between, within), anova.n_bar)
-    rest = within - ratio(within, anova.n_bar)
-    return sum_interval([(between, anova.labs - 1), (rest, np.maximum(dof_within, 1))])
+def reproducibility_interval(anova: Anova, cells: Cells, counted: Bools) -> tuple[Floats, Floats]:
+    """Return the 95 % interval of σ_R from σ̂_R² = s_y² + (1 − mean(1/n_i))·MS_within.
+
+    s_y² is the plain variance of the cell means: with unequal cells it stays near χ², as MS_between does not.
+    The interval is widened where it would miss s_R itself.
+    """
+    present, dof_within = (cells.count > 0) & counted, anova.results - anova.labs
+    of_means = ratio((centred(cells.mean, present)[1] ** 2).sum(axis=0), anova.labs - 1)
+    share = 1 - ratio(ratio(present, cells.count, 0.0).sum(axis=0), anova.labs)
+    rest = np.where(dof_within > 0, share * anova.ms_within, 0.0)
+    low, high = sum_interval([(of_means, anova.labs - 1), (rest, np.maximum(dof_within, 1))])
+    estimate = np.sqrt(anova.reproducibility_variance)
+    return np.minimum(low, estimate), np.maximum(high, estimate)
 
 
 def sum_interval(terms: Sequence[tuple[Floats, Ints]]) -> tuple[Floats, Floats]:

@@ -165,7 +165,8 @@ def by_anova(observed: Observations, counted: Bools) -> Estimates:
     for block in blocks(observed.grouped):
         cells = block.padded(observed.cells)
         anova, before = one_way(cells, counted[block.cell]), one_way(cells)
-        (r_low, r_high), (low, high) = repeatability_interval(anova), reproducibility_interval(anova)
+        r_low, r_high = repeatability_interval(anova)
+        low, high = reproducibility_interval(anova, cells, counted[block.cell])
         figures: dict[str, Floats | Ints] = {
             "labs": anova.labs,
             "results": anova.results,

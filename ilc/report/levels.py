@@ -1,0 +1,78 @@
+"""How reports name levels and print their figures."""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from ilc.acoustics.quantities import quantity_facts
+from ilc.bands import band_label
+from ilc.report.document import Cell, Table
+from ilc.rounding import decimals_for, fixed
+
+Row: TypeAlias = Mapping[Any, Any]
+MOST_ROWS = 400
+"""Longer tables are cut in a page; the CSV files hold everything."""
+
+
+def symbol(quantity: str) -> str:
+    """Return a quantity as it is printed."""
+    return quantity_facts(quantity).symbol
+
+
+def level_text(row: Row, *, quantity: bool = False) -> str:
+    """Return "specimen wool, 500 Hz", with the quantity first where a study has several."""
+    specimen = f"specimen {row['specimen']}" if row["specimen"] else ""
+    return ", ".join(filter(None, [symbol(row["quantity"]) * quantity, specimen, band_label(row["band_hz"])]))
+
+
+def level_cells(row: Row) -> list[str]:
+    """Return the cells under LEVEL_HEADER."""
+    return [symbol(row["quantity"]), row["specimen"], band_label(row["band_hz"]).removesuffix(" Hz")]
+
+
+LEVEL_HEADER = ["Quantity", "Specimen", "Band in Hz"]
+
+
+def with_decimals(precision: pd.DataFrame) -> pd.DataFrame:
+    """Add `decimals`: those that give a specimen's smallest standard deviation two digits.
+
+    A standard deviation far below the specimen's usual σ_R adds no more than one digit.
+    """
+    sd = precision[["repeatability_sd", "reproducibility_sd"]]
+    sd, specimen = sd.where(sd > 0), [precision[name] for name in ("study", "quantity", "specimen")]
+    smallest = sd.min(axis=1).groupby(specimen).transform("min")
+    shown = np.fmax(smallest, sd.max(axis=1).groupby(specimen).transform("median") / 10)
+    shown = shown.fillna(precision["mean"].abs() / 100)
+    return precision.assign(decimals=[decimals_for(value) for value in shown.tolist()])
+
+
+def interval_text(row: Row, name: str) -> str:
+    """Return a standard deviation's 95 % interval, or nothing."""
+    low, high = row[f"{name}_low"], row[f"{name}_high"]
+    return "" if np.isnan(high) else f"{fixed(low, row['decimals'])} to {fixed(high, row['decimals'])}"
+
+
+def trimmed_table(
+    caption: str,
+    header: list[str],
+    rows: list[list[str | Cell]],
+    *,
+    labels: int,
+    total: int = 0,
+    note: str = "",
+    prose: tuple[str, ...] = (),
+) -> Table:
+    """Return a table without its empty columns. The first `labels` columns and those in `prose` are text."""
+    used = [i for i in range(len(header)) if any(row[i] for row in rows)]
+    if total > len(rows):
+        note = f"The first {len(rows):,} of {total:,} rows; the CSV files have all. {note}".strip()
+    return Table(
+        caption,
+        [header[i] for i in used],
+        [[row[i] for i in used] for row in rows],
+        note,
+        sum(i < labels for i in used),
+        [position for position, i in enumerate(used) if header[i] in prose],
+    )

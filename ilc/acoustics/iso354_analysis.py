@@ -16,7 +16,6 @@ from ilc.acoustics.iso354_sweep import Sweep, parse_sweep, run_sweep, varied
 from ilc.acoustics.quantities import quantity_facts
 from ilc.arrays import ratio
 from ilc.defaults import SEED
-from ilc.errors import InputError
 from ilc.rounding import decimals_for, fixed
 from ilc.uncertainty.evaluation import Evaluation, evaluate
 from ilc.uncertainty.monte_carlo import Progress
@@ -87,31 +86,6 @@ def evaluate_absorption(
     )
 
 
-def compare_measurements(first: AbsorptionResult, second: AbsorptionResult) -> pd.DataFrame:
-    """Set two measurements side by side in their common bands, taking their errors as independent.
-
-    E_n = (y₂ − y₁)/√(U₁² + U₂²); they differ where |E_n| is above 1.
-    """
-    quantity = first.measurement.quantity
-    if second.measurement.quantity != quantity:
-        raise InputError("One measurement is of discrete objects and the other is not.", "Compare two alike.")
-    if first.measurement.scale != second.measurement.scale:
-        raise InputError("The two measurements are at different scales.", "Compare two of the same scale.")
-    one, other = (
-        result.absorption.set_index("band_hz")[[quantity, "expanded"]].set_axis(names, axis=1)
-        for result, names in ((first, ["value", "expanded"]), (second, ["other_value", "other_expanded"]))
-    )
-    both = one.join(other, how="inner").reset_index()
-    if both.empty:
-        raise InputError("The two measurements have no band in common.", "Compare two of the same range.")
-    both["difference"] = both["other_value"] - both["value"]
-    both["difference_expanded"] = np.hypot(both["expanded"], both["other_expanded"])
-    both["en"] = ratio(both["difference"], both["difference_expanded"])
-    both["expanded_ratio"] = ratio(both["other_expanded"], both["expanded"])
-    both["verdict"] = np.where(both["difference"].abs() > both["difference_expanded"], "disagrees", "agrees")
-    return both
-
-
 def _by_band(measurement: Measurement, evaluation: Evaluation) -> pd.DataFrame:
     summary, (first, second) = evaluation.summary, measurement.areas()
     return pd.DataFrame(
@@ -158,7 +132,8 @@ def _statement(row: Mapping[Any, Any], shape_letters: str) -> str:
     facts = quantity_facts(row["item"])
     if row["item"] in STEPPED:
         letters = f" ({shape_letters})" if shape_letters and row["item"] == "alpha_w" else ""
-        return f"{facts.symbol} = {row['value']:.2f}{letters}, 95 % interval {row['low']:.2f} to {row['high']:.2f}"
+        interval = f"{row['low']:.2f} to {row['high']:.2f}"
+        return f"{facts.symbol} = {row['value']:.2f}{letters}, 95 % interval {interval}"
     decimals = decimals_for(row["expanded"])
     result = f"{fixed(row['value'], decimals)} ± {fixed(row['expanded'], decimals)}"
     return f"{facts.symbol} = {f'({result}) {facts.unit}' if facts.unit else result} (95 %)"

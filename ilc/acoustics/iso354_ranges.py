@@ -46,20 +46,21 @@ def _geometry(measurement: Measurement) -> Iterator[str]:
     scale = measurement.scale
     full_size = " at full size" if scale != 1 else ""
     volume = measurement.volume_m3.value * scale**3
+    room = f"The room has {volume:.4g} m³{full_size}"
     if volume < _SMALLEST_VOLUME_M3:
         hint = " For a model room, give its scale." if scale == 1 and volume < 10 else ""
-        yield f"The room has {volume:.4g} m³{full_size}; ISO 354 asks for at least {_SMALLEST_VOLUME_M3} m³.{hint}"
+        yield f"{room}; ISO 354 asks for at least {_SMALLEST_VOLUME_M3} m³.{hint}"
     elif volume > _LARGEST_VOLUME_M3:
         yield (
-            f"The room has {volume:.4g} m³{full_size}. Above about {_LARGEST_VOLUME_M3} m³, far beyond the "
-            f"{_REFERENCE_VOLUME_M3} m³ that ISO 354 advises, the air dominates the high bands."
+            f"{room}, far above the {_REFERENCE_VOLUME_M3} m³ that ISO 354 advises; the air then dominates "
+            "the high bands."
         )
     area = float(measurement.divisor()) * scale**2
     largest = _LARGEST_AREA_M2 * max(1, _room_factor(measurement))
     if measurement.size and not _SMALLEST_AREA_M2 <= round(area, 6) <= largest:
         yield (
-            f"The specimen has {area:.4g} m²{full_size}; in this room ISO 354 asks for {_SMALLEST_AREA_M2} to "
-            f"{largest:.3g} m²."
+            f"The specimen has {area:.4g} m²{full_size}; in this room ISO 354 asks for "
+            f"{_SMALLEST_AREA_M2} to {largest:.3g} m²."
         )
     if (np.diff(np.searchsorted(THIRDS, measurement.band_hz)) > 1).any():
         yield "The bands are not a run of neighbouring thirds, which ISO 354 asks for."
@@ -70,14 +71,14 @@ def _climate(measurement: Measurement) -> Iterator[str]:
         temperature, humidity = run.temperature_c.value, run.humidity_percent
         if not 15 <= temperature <= 30:
             yield (
-                f"The temperature {STATE_LABELS[state]} is {temperature:g} °C; ISO 354's speed of sound holds "
-                "from 15 to 30 °C."
+                f"The temperature {STATE_LABELS[state]} is {temperature:g} °C; ISO 354's speed of sound "
+                "holds from 15 to 30 °C."
             )
         # A model room is dried on purpose.
         if humidity.value > 90 or (humidity.value < 30 and measurement.scale == 1):
             yield f"The humidity {STATE_LABELS[state]} is {humidity.value:g} %, outside the usual 30 to 90 %."
         if humidity.value < np.sqrt(3) * humidity.sd * (1 - 1e-9):
-            yield f"The humidity's distribution {STATE_LABELS[state]} reaches below 0 %; such draws count as 0 %."
+            yield f"Some draws of the humidity {STATE_LABELS[state]} are negative; they count as 0 %."
 
 
 def _absorption(measurement: Measurement) -> Iterator[str]:
@@ -88,8 +89,8 @@ def _absorption(measurement: Measurement) -> Iterator[str]:
         yield f"The empty room absorbs more than ISO 354 allows at {band_ranges(band_hz, above)}."
     if (impossible := first <= 0).any():
         yield (
-            f"At {band_ranges(band_hz, impossible)} the air alone would absorb more than the empty room does. "
-            "Check its humidity and temperature."
+            f"At {band_ranges(band_hz, impossible)} the air alone would absorb more than the empty room "
+            "does. Check its humidity and temperature."
         )
     if (longer := measurement.specimen.mean_s > measurement.empty.mean_s).any():
         yield f"T2, with the specimen, is above T1 of the empty room at {band_ranges(band_hz, longer)}."

@@ -1,0 +1,145 @@
+"""Report parts for bottom-up against top-down."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from ilc.acoustics.iso354_ranges import band_ranges, measurement_warnings
+from ilc.acoustics.quantities import quantity_facts
+from ilc.report import charts
+from ilc.report.absorption_charts import band_lines
+from ilc.report.document import Block, Bullets, Cell, Figure, Finding, Parts, Section, Table, Text
+from ilc.report.monte_carlo import percent, two_digits
+from ilc.tables.pools import POOL
+from ilc.uncertainty.budget import Budget
+from ilc.uncertainty.model_check import ModelCheck
+
+
+def model_parts(check: ModelCheck) -> Parts:
+    """Return how much of the labs' scatter the model explains, with the figures per band."""
+    symbol, model = quantity_facts(check.quantity).symbol, check.model
+    kind = "budget" if isinstance(model, Budget) else "ISO 354 model"
+    name = f"{'simulated ' if model.simulated else ''}{kind}"
+    slug = re.sub(r"[^a-z0-9]+", "-", f"{kind} {quantity_facts(check.quantity).name}".lower()).strip("-")
+    findings = [
+        Finding("warn" if check.bands.empty else "note", f"The {name} of {symbol}: {note}")
+        for note in check.notes
+    ]
+    if check.bands.empty:
+        return findings, []
+    blocks: list[Block] = [Text(_explanation(check))]
+    pools = list(check.bands.groupby(POOL, sort=False))
+    for number, (pool, rows) in enumerate(pools, start=1):
+        unit, bandwidth, scale, simulated = pool
+        marks = (
+            [f"{bandwidth}s" * bool(bandwidth), f"scale 1:{scale:g}" * (scale != 1)] if len(pools) > 1 else []
+        )
+        marks = [mark for mark in (*marks, "simulated studies" * (simulated == "yes")) if mark]
+        subject = symbol + (f" ({', '.join(marks)})" if marks else "")
+        findings.append(_finding(rows, name, subject, f"#{slug}"))
+        if rows["band_hz"].notna().sum() > 1:
+            figure_name = f"{'budget' if isinstance(model, Budget) else 'model'}-check-{number}"
+            blocks.append(
+                Figure(
+                    figure_name,
+                    f"The modelled uncertainty of {subject} beside the labs' scatter.",
+                    _chart(rows, str(unit)),
+                )
+            )
+        blocks.append(_table(rows, charts.titled(f"Standard deviations of {subject}", str(unit))))
+    if not isinstance(model, Budget) and (warnings := measurement_warnings(model)):
+        blocks += [Text("About the modelled measurement:"), Bullets(warnings)]
+    return findings, [Section(f"Bottom-up against top-down: the {kind} of {symbol}", blocks, slug)]
+
+
+def _explanation(check: ModelCheck) -> str:
+    model = check.model
+    title = f" '{model.title}'" if model.title else ""
+    if isinstance(model, Budget):
+        first = f" Its first tier, {model.tiers[0]}, stands beside s_r." if len(model.tiers) > 1 else ""
+        return (
+            f"The budget{title} gives one u by Monte Carlo, which is applied to every band and "
+            f"specimen.{first}"
+        )
+    return (
+        f"The measurement{title} is repeated by Monte Carlo for each specimen's mean absorption, with the "
+        "same room, climate and relative scatter of the decays. The part from the decays alone stands "
+        "beside s_r. What is left of s_R comes from what the model does not know, such as the diffuseness "
+        "of each room and the mounting."
+    )
+
+
+def _finding(rows: pd.DataFrame, name: str, subject: str, link: str) -> Finding:
+    judged = rows[rows["verdict"] != "too_few"]
+    if judged.empty:
+        return Finding("note", f"There are too few labs to judge the {name} of {subject}.", link=link)
+    band_hz = rows["band_hz"].to_numpy()
+
+    def where(chosen: pd.Series) -> str:
+        is_chosen = (chosen & (rows["verdict"] != "too_few")).to_numpy()
+        if not is_chosen.any():
+            return ""
+        return " " if np.isnan(band_hz[is_chosen]).any() else f" at {band_ranges(band_hz, is_chosen)} "
+
+    above, below = (
+        where(rows["reproducibility_sd"] > rows["high"]),
+        where(rows["reproducibility_sd"] < rows["low"]),
+    )
+    least, most = percent(judged["unexplained_share"].min()), percent(judged["unexplained_share"].max())
+    share = most if least == most else f"{least.removesuffix(' %')} to {most}"
+    text = f"The {name} leaves {share} of the reproducibility variance of {subject} unexplained."
+    if above:
+        text += f" The labs scatter more than it allows{above.rstrip()}, so its u alone would be too small."
+    if below:
+        text += (
+            f" They scatter less than it predicts{below.rstrip()}: it overstates an input, or all labs "
+            "share an error."
+        )
+    if not above and not below:
+        text += " That is no more than chance would give."
+    return Finding("warn" if above or below else "ok", text, link=link)
+
+
+def _chart(rows: pd.DataFrame, unit: str) -> charts.Spec:
+    columns = {
+        "reproducibility_sd": "Observed reproducibility",
+        "modelled_u": "Modelled u",
+        "repeatability_sd": "Observed repeatability",
+        "modelled_repeatability": "Modelled repeatability",
+    }
+    data = rows.rename(columns=columns).melt(["band_hz"], list(columns.values()), "name").dropna()
+    return band_lines(data, charts.titled("Standard deviation", unit), list(data["name"].unique()))
+
+
+def _table(rows: pd.DataFrame, caption: str) -> Table:
+    body = [
+        [
+            f"{row['band_hz']:g}" if row["band_hz"] > 0 else "–",
+            *(
+                two_digits(row[name])
+                for name in ("modelled_repeatability", "repeatability_sd", "modelled_u", "reproducibility_sd")
+            ),
+            f"{two_digits(row['low'])} to {two_digits(row['high'])}",
+            two_digits(row["unexplained_sd"]),
+            percent(row["unexplained_share"]),
+            Cell(row["verdict"].replace("_", " "), "warn" if row["verdict"] == "disagrees" else None),
+        ]
+        for row in rows.to_dict("records")
+    ]
+    header = [
+        "Band in Hz",
+        "Modelled s_r",
+        "s_r",
+        "Modelled u",
+        "s_R",
+        "Range",
+        "Unexplained",
+        "Share",
+        "Verdict",
+    ]
+    note = (
+        "s_R would lie in the range 19 times in 20 if the model explained all. Unexplained is √(s_R² − "
+        "u²), and the share is its square over s_R²."
+    )
+    return Table(caption, header, body, note, numeric_from=0)

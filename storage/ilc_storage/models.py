@@ -1,0 +1,79 @@
+"""Read the TOML file of a budget or of an ISO 354 measurement."""
+
+import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ilc.acoustics.iso354 import STATES, Measurement
+from ilc.acoustics.iso354_description import check_keys, read_measurement
+from ilc.errors import InputError, Place
+from ilc.uncertainty.budget import Budget, read_budget
+from ilc_storage.decay_times import read_decay_times, times_files
+from ilc_storage.toml_text import read_toml_text
+
+
+def load_model(path: str | Path) -> Budget | Measurement:
+    """Read a budget or an ISO 354 measurement, whichever the file holds."""
+    path = Path(path)
+    description = _description(path)
+    with naming(path):
+        if not _is_measurement(description):
+            return read_budget(description)
+        check_keys(description)
+        return read_measurement(description, read_decay_times(description, path.parent))
+
+
+def load_budget(path: Path) -> Budget:
+    """Read a budget."""
+    if isinstance(model := load_model(path), Budget):
+        return model
+    raise InputError("This is an ISO 354 measurement.", "Use 'ilc absorption'.", Place(str(path)))
+
+
+def load_measurement(path: Path) -> Measurement:
+    """Read an ISO 354 measurement with its decay times."""
+    if isinstance(model := load_model(path), Measurement):
+        return model
+    raise InputError("This is a budget.", "Use 'ilc budget'.", Place(str(path)))
+
+
+def model_files(path: Path) -> list[Path]:
+    """Return the model's file and the files that it names."""
+    description = _description(path)
+    if not _is_measurement(description):
+        return [path]
+    with naming(path):
+        check_keys(description)
+        return list(dict.fromkeys([path, *(file for file, _ in times_files(description, path.parent))]))
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Put the model's file into the message of a fault that names no file."""
+    try:
+        yield
+    except InputError as error:
+        if error.place.file:
+            raise
+        raise InputError(error.cause, error.remedy, Place(str(path))) from None
+
+
+def _is_measurement(description: dict[str, Any]) -> bool:
+    return "inputs" not in description and any(key in description for key in ("times", "volume_m3", *STATES))
+
+
+def _description(path: Path) -> dict[str, Any]:
+    if path.is_dir() or path.suffix.lower() in (".csv", ".xlsx", ".xls", ".ods"):
+        raise InputError(
+            "This is not a TOML file.", "Give the file that describes the model.", Place(str(path))
+        )
+    text = read_toml_text(path)
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        # Imported late, since it brings pydantic.
+        from ilc_storage.settings_faults import invalid_toml
+
+        raise invalid_toml(error, text, str(path)) from None

@@ -1,0 +1,50 @@
+"""Read one file of results."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from ilc_storage.reading.assemble import assemble
+from ilc_storage.reading.formats import load_sheets
+from ilc_storage.reading.gather import gather
+from ilc_storage.reading.layout import describe, find_tables
+from ilc_storage.reading.options import ReadOptions
+from ilc_storage.reading.sheet import Remarks
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """A file's results, and how they were read."""
+
+    results: pd.DataFrame
+    layout: str
+    notes: tuple[str, ...]  # what was skipped or assumed
+    warnings: tuple[str, ...]  # what someone should look at
+    numbered: bool  # the file has no replicate labels, so ilc numbered the results
+
+
+def read_file(
+    path: Path | str,
+    options: ReadOptions | None = None,
+    *,
+    name: str | None = None,
+    study: str = "",
+    quantity: str = "",
+) -> Reading:
+    """Read a text file, workbook or Parquet file in any layout, or raise `InputError`.
+
+    `name` stands for the file in the results and in messages. `study` and `quantity` apply where the file
+    names none.
+    """
+    path, options, remarks = Path(path), options or ReadOptions(), Remarks()
+    file = (name or str(path)).encode(errors="backslashreplace").decode()
+    sheets, kind = load_sheets(path, file, options, remarks)
+    tables = find_tables(sheets, file, options, remarks)
+    gathered, layout = gather(tables, options, remarks), f"{kind}; {describe(tables)}"
+    results, numbered = assemble(
+        gathered, options, {"study": study, "quantity": quantity, "file": file}, remarks
+    )
+    return Reading(
+        results, layout, remarks.sentences(warnings=False), remarks.sentences(warnings=True), numbered
+    )

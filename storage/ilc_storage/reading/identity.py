@@ -1,0 +1,67 @@
+"""When two rows are the same result, and what follows if they are."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ilc.bands import band_label
+from ilc.columns import CELL, OPTIONAL, ORIGIN, RESULT
+from ilc.errors import InputError, Place
+from ilc_storage.reading.sheet import Remarks
+from ilc_storage.reading.words import REMARK_COLUMNS
+
+_NO_IDENTITY = {*RESULT, *OPTIONAL, *ORIGIN, *REMARK_COLUMNS, "relative_uncertainty_percent"}
+
+
+def identity_columns(results: pd.DataFrame) -> list[str]:
+    """Return the columns that tell results apart: the cell, the replicate and the factors."""
+    return [*CELL, "replicate", *(name for name in results.columns if name not in _NO_IDENTITY)]
+
+
+def without_repeats(
+    results: pd.DataFrame, key: NDArray[np.int64], remedy: str, remarks: Remarks
+) -> pd.DataFrame:
+    """Count once what stands twice, and refuse two different values for one result.
+
+    A missing result gives way to one that is there.
+    """
+    in_order = np.sort(key)
+    if not (in_order[1:] == in_order[:-1]).any():
+        return results
+    value, censored = results["value"].to_numpy(), pd.factorize(results["censored"])[0]
+    is_given = ~np.isnan(value) | (results["censored"] != "").to_numpy()
+    order = np.lexsort((~is_given, key))
+    is_first = np.diff(key[order], prepend=-1) != 0
+    first = order[np.maximum.accumulate(np.where(is_first, np.arange(len(key)), 0))]
+    is_again = ~is_first & is_given[order]
+    again, original = order[is_again], first[is_again]
+    differs = (censored[again] != censored[original]) | (np.abs(value[again] - value[original]) > 0)
+    if differs.any():
+        earliest = np.flatnonzero(differs)[np.argmin(again[differs])]
+        one, other = results.iloc[original[earliest]], results.iloc[again[earliest]]
+        where = (
+            _place(one)
+            if one["file"] != other["file"]
+            else Place("", one["sheet"], one["row"], one["column"])
+        )
+        cause = f"{_named(other)} is {_stated(other)} here, but {_stated(one)} at {where}."
+        raise InputError(cause, remedy, _place(other))
+    if again.size:
+        count = "1 result stands" if again.size == 1 else f"{again.size:,} results stand"
+        remarks.warn(
+            f"{count} twice with the same value, counted once; first at {_place(results.iloc[again.min()])}"
+        )
+    return results.iloc[np.sort(order[is_first])].reset_index(drop=True)
+
+
+def _place(row: pd.Series) -> Place:
+    return Place(row["file"], row["sheet"], int(row["row"]), row["column"])
+
+
+def _named(row: pd.Series) -> str:
+    parts = (f"lab {row['lab']}", row["quantity"], row["specimen"], band_label(row["band_hz"]))
+    return f"The result of {', '.join(filter(None, parts))}, replicate {row['replicate']}"
+
+
+def _stated(row: pd.Series) -> str:
+    return str(row["censored"] or repr(float(row["value"])))

@@ -1,0 +1,79 @@
+"""Read several files as one table of results."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ilc.columns import OPTIONAL, ORIGIN, RESULT
+from ilc.errors import InputError
+from ilc_storage.reading.coded import CATEGORICAL_ABOVE, group_keys
+from ilc_storage.reading.files import read_file
+from ilc_storage.reading.identity import identity_columns, without_repeats
+from ilc_storage.reading.options import ReadOptions
+from ilc_storage.reading.paths import list_files
+from ilc_storage.reading.sheet import Remarks
+
+_NUMBERS = ("band_hz", "value", "uncertainty", "k", "row")
+_CONFLICT_REMEDY = (
+    "If one file corrects the other, leave the older one out. If the files are further replicates, "
+    "give --per-file replicate; if they are different specimens or studies, --per-file specimen or study."
+)
+
+
+def read_results(
+    paths: Path | str | Iterable[Path | str],
+    options: ReadOptions | None = None,
+    *,
+    study: str = "",
+    quantity: str = "",
+) -> pd.DataFrame:
+    """Read files and folders into one table with a row per result.
+
+    A result that two files give counts once; two values for one result raise `InputError`. What needs a
+    look is issued as a Python warning; `read_file` also tells what was skipped.
+    """
+    frames = []
+    for path in list_files([paths] if isinstance(paths, Path | str) else paths):
+        reading = read_file(path, options, study=study, quantity=quantity)
+        frames.append(reading.results)
+        for warning in reading.warnings:
+            warnings.warn(f"{path}: {warning}", stacklevel=2)
+    results, repeats = merge(frames)
+    for warning in repeats:
+        warnings.warn(warning, stacklevel=2)
+    return results
+
+
+def merge(frames: Sequence[pd.DataFrame]) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    """Join the results of several files. Returns them with a warning if some stood twice."""
+    if not frames:
+        raise InputError("There is no file to read.", "Name at least one.")
+    if len(frames) == 1:
+        return frames[0], ()
+    results, remarks = stacked(frames), Remarks()
+    key = group_keys(
+        [pd.factorize(results[name], use_na_sentinel=False)[0] for name in identity_columns(results)]
+    )
+    return without_repeats(results, key, _CONFLICT_REMEDY, remarks), remarks.sentences(warnings=True)
+
+
+def stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """Put results under one another. A column that a file lacks is empty for it."""
+    present = dict.fromkeys(name for frame in frames for name in frame.columns)
+    factors = [name for name in present if name not in (*RESULT, *OPTIONAL, *ORIGIN)]
+    order = [name for name in (*RESULT, *OPTIONAL, *factors, *ORIGIN) if name in present]
+    texts = [name for name in order if name not in _NUMBERS]
+    if max(map(len, frames)) <= CATEGORICAL_ABOVE:
+        results = pd.concat(frames, ignore_index=True)[order]
+        return results.assign(**{name: results[name].astype("str").fillna("") for name in texts})
+    results = pd.concat([frame.filter(_NUMBERS) for frame in frames], ignore_index=True)
+    for name in texts:
+        parts = [
+            frame[name] if name in frame else pd.Series(np.full(len(frame), ""), dtype="str")
+            for frame in frames
+        ]
+        results[name] = pd.api.types.union_categoricals([part.astype("category") for part in parts])
+    return results[order]

@@ -1,0 +1,121 @@
+"""A grid of cells, whatever format it came from, and the remarks made while it is read."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+from ilc.errors import Place
+
+Cell: TypeAlias = str | float
+"""Trimmed text ("" if empty), or a number that the file itself marks as one."""
+
+
+class DateCell(str):
+    """A date or time, in ISO form."""
+
+
+class UnsavedFormula(str):
+    """A formula whose result is not in the file."""
+
+
+UNSAVED = UnsavedFormula("=formula")
+_INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff\u00ad]")
+_OTHER_SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u3000]")
+
+
+@dataclass(slots=True)
+class Sheet:
+    """Rows may differ in length. `merged` has (top, left, bottom, right), counted from 0."""
+
+    file: str
+    name: str
+    rows: list[list[Cell]]
+    merged: list[tuple[int, int, int, int]] = field(default_factory=list)
+    hidden: bool = False
+    separator: str = ""  # of a text file
+
+    def place(self, row: int | None = None, column: int | None = None) -> Place:
+        """Return the place of a cell, given indices from 0."""
+        letters = "" if column is None else column_letters(column)
+        return Place(self.file, self.name, None if row is None else row + 1, letters)
+
+    def where(self, row: int | None = None, column: int | None = None) -> str:
+        """Return a short address such as "foam!B7", for a remark."""
+        if row is not None and column is not None:
+            address = f"{column_letters(column)}{row + 1}"
+        else:
+            address = f"row {row + 1}" if row is not None else f"column {column_letters(column or 0)}"
+        return f"{self.name}!{address}" if self.name else address
+
+
+class Remarks:
+    """What was skipped or assumed (notes) and what needs a look (warnings). Like remarks are joined."""
+
+    def __init__(self) -> None:
+        self._places: dict[tuple[bool, str], dict[str, None]] = {}
+
+    def note(self, text: str, where: str = "") -> None:
+        self._places.setdefault((False, text), {})[where] = None
+
+    def warn(self, text: str, where: str = "") -> None:
+        self._places.setdefault((True, text), {})[where] = None
+
+    def sentences(self, *, warnings: bool) -> tuple[str, ...]:
+        return tuple(
+            f"{text}: {listed(list(places))}." if any(places) else f"{text}."
+            for (is_warning, text), places in self._places.items()
+            if is_warning == warnings
+        )
+
+
+def listed(items: list[str], most: int = 6) -> str:
+    """Join the first few items, and count the rest."""
+    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + rest
+
+
+def quoted(cell: Cell) -> str:
+    """Return a cell's text for a message: in quotes, and cut short."""
+    text = as_text(cell)
+    return f"'{text if len(text) <= 60 else text[:57] + '...'}'"
+
+
+def clean(text: str) -> str:
+    """Trim a text, and undo differences that nobody can see."""
+    if text.isascii():
+        return text.strip()
+    return unicodedata.normalize("NFC", _OTHER_SPACES.sub(" ", _INVISIBLE.sub("", text))).strip()
+
+
+def as_text(cell: Cell) -> str:
+    """Return a cell as a code: the number 7.0 is "7"."""
+    return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
+
+
+def as_cell(item: object) -> Cell:
+    """Return the cell for what a file format's library gives."""
+    if isinstance(item, str):
+        return clean(item)
+    if isinstance(item, float):
+        return item if item == item else ""
+    if item is None:
+        return ""
+    if isinstance(item, bool):
+        return str(item).upper()
+    if isinstance(item, int):
+        return float(item) if abs(item) < 2**53 else str(item)
+    if isinstance(item, bytes):
+        return clean(item.decode(errors="replace"))
+    is_date = type(item).__name__.lower().startswith(("date", "time"))
+    return DateCell(str(item).removesuffix(" 00:00:00")) if is_date else clean(str(item))
+
+
+def column_letters(index: int) -> str:
+    """Return "A" for 0 and "AA" for 26."""
+    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)
+
+
+def column_index(letters: str) -> int:
+    """Return 0 for "A" and 26 for "AA"."""
+    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1

@@ -24,7 +24,9 @@ def normalise(frame: pd.DataFrame) -> pd.DataFrame:
     1   1                  2
     """
     results = coded(frame)
-    return results.assign(**{name: as_text(results[name]) for name in results if name not in _NUMBERS})
+    return results.assign(
+        **{name: as_text(results[name]) for name in results.columns if name not in _NUMBERS}
+    )
 
 
 def coded(frame: pd.DataFrame) -> pd.DataFrame:
@@ -116,7 +118,7 @@ def _numbers(frame: pd.DataFrame, name: str, column: pd.Series | None = None) ->
     if (huge := np.flatnonzero(np.abs(numbers) > _LARGEST)).size:
         cause = f"{numbers[huge[0]]:g} is too large to be a result."
         raise InputError(cause, "Correct it or leave it empty.", place_of(frame, int(huge[0]), name))
-    return numbers
+    return np.asarray(numbers, float)
 
 
 def _values(frame: pd.DataFrame) -> tuple[Floats, pd.Series | None]:

@@ -118,7 +118,9 @@ def analyze_ruled(
     studies["derived"] = studies["quantity"].isin(derived)
     censored = results.take(grouped.row[(results["censored"] != "").to_numpy()[grouped.row]])
     censored = censored.filter([*CELL, "replicate", "censored", *ORIGIN]).reset_index(drop=True)
-    censored = censored.assign(**{name: as_text(c) for name, c in censored.select_dtypes("category").items()})
+    censored = censored.assign(
+        **{str(name): as_text(c) for name, c in censored.select_dtypes("category").items()}
+    )
     analysis = Analysis(
         precision_frame(observed, screened, estimates),
         cell_frame(observed, screened, ruled, remove=remove),

@@ -81,4 +81,4 @@ def _per_design(
     possible = (p >= fewest[0]) & (n >= fewest[1])
     values = np.full(len(designs), np.nan)
     values[possible] = limit(p[possible], n[possible])
-    return values[codes].reshape(a.shape)
+    return np.reshape(values[codes], a.shape)

@@ -35,8 +35,8 @@ def chance_flags(tests: pd.DataFrame) -> Chance:
 def flags_by_lab(cells: pd.DataFrame) -> pd.DataFrame:
     """Return per study and lab its levels, stragglers, outliers and removals, and whether outliers repeat.
 
-    They repeat if a Poisson count with the mean 0.04/p per level is unlikely to be as high: three tests at 1 %
-    share their flags among p labs, and the double test flags two.
+    They repeat if a Poisson count with the mean 0.04/p per level is unlikely to be as high: three tests at
+    1 % share their flags among p labs, and the double test flags two.
     """
     cells = cells[cells["status"] != "excluded"]
     labs = cells.groupby(["study", "quantity", "specimen", "band_hz"], dropna=False)["lab"].transform("size")

@@ -60,15 +60,14 @@ def level_name(level: pd.Series) -> str:
 def _key(results: pd.DataFrame, names: list[str], key: Ints) -> Ints:
     """Extend a sort key by columns."""
     for name in names:
-        column = results[name]
-        if name == "band_hz":
-            codes, distinct = pd.factorize(column.to_numpy(), sort=True, use_na_sentinel=False)
-        else:
-            codes, distinct = column.cat.codes.to_numpy(), column.cat.categories
-        if len(distinct) > 1:
-            if int(key.max()) * len(distinct) >= 2**62:
+        column = pd.Categorical(results[name])
+        # A result without a band has the code −1.
+        lowest = int(column.codes.min())
+        codes, size = column.codes - lowest, len(column.categories) - lowest
+        if size > 1:
+            if int(key.max()) * size >= 2**62:
                 key = pd.factorize(key, sort=True)[0]
-            key = key * len(distinct) + codes
+            key = key * size + codes
     return key
 
 

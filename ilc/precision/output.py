@@ -56,7 +56,7 @@ def precision_frame(observed: Observations, screened: Screened, estimates: Estim
         "Censored results are left out.": np.bincount(grouped.cell_level[grouped.cell[censored]], None, size)
         > 0,
     }
-    combination, distinct = pd.factorize(sum(at.astype(np.int64) << i for i, at in enumerate(notes.values())))
+    combination, distinct = pd.factorize((1 << np.arange(len(notes))) @ np.array(list(notes.values())))
     texts = [" ".join(note for i, note in enumerate(notes) if bits >> i & 1) for bits in distinct.tolist()]
     frame = grouped.levels.assign(
         **figures,

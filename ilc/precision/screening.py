@@ -110,7 +110,7 @@ class _State:
 
 
 def _cochran(cells: Cells, state: _State) -> None:
-    count = np.broadcast_to(cells.count, cells.mean.shape)
+    count = np.broadcast_to(np.asarray(cells.count, np.int64), cells.mean.shape)
     # An outlier leaves the pool even if it stays counted: it would hide the next one.
     pool = count > 1
     level = np.flatnonzero(pool.sum(axis=0) >= 2)

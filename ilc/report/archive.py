@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from ilc.codes import in_natural_order, listing, plural
@@ -88,7 +87,7 @@ def _study_findings(analysis: Analysis, links: Mapping[str, str]) -> list[Findin
         ]
     ]
     if rest := in_natural_order([*(study for study, _ in labs[_MOST_FINDINGS:]), *biased[_MOST_FINDINGS:]]):
-        text = f"More labs need a decision, on the pages of {plural(len(rest), 'study', 'studies')}: {listing(rest, 10)}."
+        text = f"More labs need a decision, in {plural(len(rest), 'study', 'studies')}: {listing(rest, 10)}."
         findings.append(Finding("decide", text, link="#studies"))
     return findings
 
@@ -148,7 +147,7 @@ def _spectrum_figures(studies: pd.DataFrame, precision: pd.DataFrame) -> list[Fi
     squares = precision[[*_KEYS, "band_hz"]].assign(
         **{title: precision[name] ** 2 for name, title in names.items()}
     )
-    pooled = np.sqrt(squares.groupby([*_KEYS, "band_hz"], sort=False).mean()).reset_index()
+    pooled = squares.groupby([*_KEYS, "band_hz"], sort=False).mean().pow(0.5).reset_index()
     pooled = pooled.melt([*_KEYS, "band_hz"], var_name="series", value_name="sd").dropna()
     kinds = sorted(
         studies[studies["bandwidth"] != ""].groupby(["quantity", "unit"]), key=lambda kind: -len(kind[1])

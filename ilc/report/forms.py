@@ -1,6 +1,6 @@
 """Forms A, B and C of ISO 5725-2: the results, the cell means and the cell spreads."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import pandas as pd
 
@@ -76,7 +76,7 @@ def _suspects(pair: str) -> list[str]:
     return ["; ".join(side) for cut in range(1, len(parts)) for side in (parts[:cut], parts[cut:])]
 
 
-def _form(title: str, rows: list[Row], entry: Callable[[Row], str | Cell]) -> list[Table]:
+def _form(title: str, rows: Sequence[Row], entry: Callable[[Row], str | Cell]) -> list[Table]:
     """Return tables with the labs down: one per specimen with bands across, or one with specimens across."""
     groups: dict[str, dict[str, dict[str, str | Cell]]] = {}
     for row in rows:

@@ -43,7 +43,7 @@ def with_decimals(precision: pd.DataFrame) -> pd.DataFrame:
     sd = precision[["repeatability_sd", "reproducibility_sd"]]
     sd, specimen = sd.where(sd > 0), [precision[name] for name in ("study", "quantity", "specimen")]
     smallest = sd.min(axis=1).groupby(specimen).transform("min")
-    shown = np.fmax(smallest, sd.max(axis=1).groupby(specimen).transform("median") / 10)
+    shown = smallest.clip(lower=sd.max(axis=1).groupby(specimen).transform("median") / 10)
     shown = shown.fillna(precision["mean"].abs() / 100)
     return precision.assign(decimals=[decimals_for(value) for value in shown.tolist()])
 

@@ -84,7 +84,10 @@ def mandel_figures(cells: pd.DataFrame, name: str, *, nested: bool) -> list[Figu
     In a nested design k compares groups, whose number the cells do not tell, so it gets no indicators.
     """
     figures = []
-    for letter, meaning in ("h", "mean lies from the others'"), ("k", "spread compares with the others'"):
+    for letter, meaning in (
+        ("h", "a lab's mean against the others'"),
+        ("k", "a lab's spread against the others'"),
+    ):
         rated = cells.dropna(subset=f"mandel_{letter}")
         if rated.empty:
             continue
@@ -117,7 +120,7 @@ def mandel_figures(cells: pd.DataFrame, name: str, *, nested: bool) -> list[Figu
         design = f"{labs} labs" + (f" with {replicates} results each" if letter == "k" else "")
         lines = f" Dashed and solid lines: the 5 % and 1 % indicators for {design}."
         caption = (
-            f"Mandel's {letter}: how {'far ' * (letter == 'h')}a lab's {meaning}, at each level from left to right, before "
+            f"Mandel's {letter}: {meaning}, at each level from left to right, before "
             f"outliers were removed.{lines if len(layers) > 1 else ''}{cut}"
         )
         figures.append(

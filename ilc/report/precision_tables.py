@@ -72,7 +72,7 @@ def precision_table(precision: pd.DataFrame, caption: str) -> Table:
         "R",
         "Note",
     ]
-    legend = "s_r: repeatability. s_L: between labs. s_R: reproducibility. The limits r and R are 2.8 s_r and 2.8 s_R."
+    legend = "s_r: repeatability. s_L: between labs. s_R: reproducibility. Limits: r = 2.8 s_r, R = 2.8 s_R."
     explained = " ".join([legend, *(f"({number}) {note}" for number, note in enumerate(notes, start=1))])
     return trimmed_table(caption, header, rows, labels=2, total=len(precision), note=explained)
 
@@ -115,8 +115,8 @@ def flagged_test_table(tests: pd.DataFrame) -> list[Table]:
     ]
     header = [*LEVEL_HEADER, "Test", "Lab", "Statistic", "5 % limit", "1 % limit", "Verdict"]
     note = (
-        "In the double test a small statistic is significant. Not testable: the difference is no more than one "
-        "reporting step, so rounding alone may have caused it. tests.csv has every test that was made."
+        "In the double test a small statistic is significant. Not testable: the difference is no more than "
+        "one reporting step, so rounding alone may have caused it. tests.csv has every test that was made."
     )
     caption = "Tests beyond a critical value"
     table = trimmed_table(caption, header, rows, labels=5, total=len(flagged), note=note, prose=("Verdict",))

@@ -106,8 +106,9 @@ def _screening_section(analysis: Analysis, precision: pd.DataFrame, shown: list[
     tests = flagged_test_table(analysis.tests)
     blocks: list[Block] = [
         Text(
-            "Rulings apply first. Cochran's test then looks at each lab's spread, and Grubbs' tests at its mean. "
-            "A straggler (beyond the 5 % limit) always counts. Rulings go into decisions.csv, whose first line is:"
+            "Rulings apply first. Cochran's test then looks at each lab's spread, and Grubbs' tests at its "
+            "mean. A straggler (beyond the 5 % limit) always counts. Rulings go into decisions.csv, whose "
+            "first line is:"
         ),
         Paste(",".join(COLUMNS)),
         *ruling_table(analysis.rulings),

@@ -45,10 +45,7 @@ def precision_findings(analysis: Analysis) -> list[Finding]:
         ]
         if len(levels) == 1 and levels["labs"].iloc[0]:
             only = levels.iloc[0]
-            sentences.insert(
-                0,
-                f"The mean of {plural(only['labs'], 'lab')} is {fixed(only['mean'], only['decimals'])}{unit}.",
-            )
+            sentences.insert(0, f"The general mean is {fixed(only['mean'], only['decimals'])}{unit}.")
         name = f"{symbol(study['quantity'])}: " if study["quantity"] else ""
         findings.append(Finding("ok", name + " ".join(sentences)))
     return findings
@@ -58,7 +55,7 @@ def _spread_text(levels: pd.DataFrame, name: str, title: str, unit: str) -> str:
     if levels.empty:
         why = "no lab has two results" if name == "repeatability_sd" else "no level has two labs"
         return f"{title} cannot be estimated: {why}."
-    low, high = (levels.loc[index].to_dict() for index in (levels[name].idxmin(), levels[name].idxmax()))
+    low, high = (levels.iloc[int(at)].to_dict() for at in (levels[name].argmin(), levels[name].argmax()))
     least, most = (fixed(row[name], row["decimals"]) + unit for row in (low, high))
     if len(levels) == 1:
         span = interval_text(low, name)
@@ -67,7 +64,7 @@ def _spread_text(levels: pd.DataFrame, name: str, title: str, unit: str) -> str:
 
 
 def lab_findings(analysis: Analysis, *, most: int, urgent_only: bool) -> list[tuple[str, Finding]]:
-    """Return the study and a finding for each lab with an outlier: its evidence and the line that rules on it.
+    """Return the study and a finding for each lab with an outlier, with its evidence and a ruling.
 
     With many levels chance gives outliers, so only a lab whose outliers repeat is urgent there.
     """
@@ -95,7 +92,8 @@ def _lab_finding(row: Row, several_quantities: bool) -> Finding:
             f"its standard deviation is {fixed(row['sd'], digits)} (Mandel's k = {fixed(row['mandel_k'], 1)})"
         )
     else:
-        evidence = f"its mean is {fixed(row['mean'], digits)} against the general mean {fixed(row['general_mean'], digits)}"
+        mean, general = fixed(row["mean"], digits), fixed(row["general_mean"], digits)
+        evidence = f"its mean is {mean} against the general mean {general}"
     fate = "removed" if removed == count else f"removed at {removed}" if removed else "still counted"
     if count == 1:
         text = f"Lab {row['lab']} is an outlier{f' at {where}' if where else ''} and is {fate}: {evidence}."
@@ -184,8 +182,8 @@ def caveat_findings(analysis: Analysis, link: str = "") -> list[Finding]:
         labs = (censored["lab"] + " of " + censored["study"] if named else censored["lab"]).unique()
         text = (
             f"{plural(len(censored), 'result')} of {'lab' if len(labs) == 1 else 'labs'} {listing(labs)} "
-            f"{'is' if len(censored) == 1 else 'are'} censored, such as {censored['censored'].iloc[0]}, and left out. "
-            "The mean there may be biased and the spread too small."
+            f"{'is' if len(censored) == 1 else 'are'} censored, such as {censored['censored'].iloc[0]}, "
+            "and left out. The mean there may be biased and the spread too small."
         )
         findings.append(Finding("warn", text, link=link))
     own = measured(analysis, precision)

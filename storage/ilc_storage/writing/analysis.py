@@ -59,6 +59,6 @@ def _main_page(folder: Path, analysis: Analysis, results: pd.DataFrame) -> Page:
     script.write_text(cached_chart_runtime(), "utf-8", newline="\n")
     rows = results.groupby("study", observed=True).indices
     for study, link in links.items():
-        page = study_page(analysis.of_study(study), results.take(rows[study]))
+        page = study_page(analysis.of_study(study), results.iloc[rows[study]])
         write_page(page, folder / link, runtime_href=script.name)
     return archive_page(analysis, study_links=links)

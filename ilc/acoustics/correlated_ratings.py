@@ -16,7 +16,7 @@ from ilc.precision.band_correlation import BandCorrelation, band_correlation
 if TYPE_CHECKING:
     from ilc.precision.analysis import Analysis
 
-POOL = ["quantity", "unit", "bandwidth", "scale", "simulated", "situation"]
+POOL = ["quantity", "situation", "unit", "bandwidth", "scale", "simulated"]
 ASSUMPTIONS = ["u_none", "u_measured", "u_full"]
 MOST_SPECIMENS = 40
 _TRIALS = 4000  # for each specimen; their root mean square is steadier still
@@ -46,7 +46,9 @@ class RatingCorrelation:
             "rating_uncertainty": [p.ratings.assign(**p.pool) for p in self.pools if len(p.ratings)],
         }
         joined = {name: pd.concat(parts, ignore_index=True) for name, parts in frames.items() if parts}
-        return {name: frame[[*POOL, *frame.columns.drop(POOL)]] for name, frame in joined.items()}
+        for frame in joined.values():
+            frame["simulated"] = np.where(frame["simulated"], "yes", "no")
+        return {name: f[[POOL[0], *f.columns.drop(POOL), *POOL[1:]]] for name, f in joined.items()}
 
 
 def study_correlation(analysis: "Analysis", *, seed: int = SEED) -> RatingCorrelation:

@@ -45,7 +45,7 @@ def propagated_uncertainty(
     if recipe.energy_sum:
         nudges = _NUDGE_DB * np.eye(size)
         parts = u * (recipe.formula(values + nudges) - recipe.formula(values - nudges)) / (2 * _NUDGE_DB)
-        return float(np.sqrt(max(parts @ correlation @ parts, 0.0)))
+        return float(np.sqrt(max(float(parts @ correlation @ parts), 0.0)))
     # The symmetric root, unlike Cholesky's, exists for full correlation, and is unique.
     eigenvalues, vectors = np.linalg.eigh(correlation)
     root = (vectors * np.sqrt(np.where(eigenvalues > 1e-12, eigenvalues, 0.0))) @ vectors.T

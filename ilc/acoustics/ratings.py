@@ -130,7 +130,8 @@ def dl_alpha(alpha_s: ArrayLike) -> Floats:
     DL_α = −10 lg(1 − r), where r is α_s averaged with the traffic spectrum as weights, and at most 0.99.
     """
     weights = 10 ** (TRAFFIC_SPECTRUM.level_db / 10)
-    absorbed = _bands(alpha_s, len(weights)) @ (weights / weights.sum())
+    # einsum, not BLAS, whose last digits depend on the number of threads.
+    absorbed = np.einsum("...b,b->...", _bands(alpha_s, len(weights)), weights / weights.sum())
     rating: Floats = -10 * np.log10(1 - np.minimum(absorbed, 0.99))
     return rating
 

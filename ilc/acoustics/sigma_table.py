@@ -1,5 +1,6 @@
 """A table of precision, σ = m·y + n per quantity, condition and band, wherever it came from."""
 
+import re
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -8,14 +9,29 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ilc.arrays import Floats
+from ilc.bands import bandwidth_of
 from ilc.defaults import Condition, Situation
+from ilc.errors import InputError, Place
 
 Kind: TypeAlias = Literal["published", "file", "study"]
 
 COLUMNS = ["quantity", "condition", "band_hz", "m", "n"]
 CONDITIONS: tuple[Condition, ...] = ("reproducibility", "in_situ", "repeatability")
 CONDITION_OF: dict[Situation, Condition] = {"A": "reproducibility", "B": "in_situ", "C": "repeatability"}
+_SPELLINGS: dict[str, Condition] = {
+    **{name.replace("_", ""): name for name in CONDITIONS},
+    **{letter.lower(): name for letter, name in CONDITION_OF.items()},
+}
 SIGMA_SYMBOL: dict[Condition, str] = {"reproducibility": "σ_R", "in_situ": "σ_situ", "repeatability": "σ_r"}
+
+
+def condition_named(text: str, place: Place | None = None) -> Condition:
+    """Return the condition that a text names, in any case, or by its letter in ISO 12999-1."""
+    condition = _SPELLINGS.get(re.sub(r"[\s_-]", "", text).lower())
+    if condition is None:
+        remedy = "Choose reproducibility, in-situ or repeatability (situation A, B or C)."
+        raise InputError(f"'{text}' is not a condition of measurement.", remedy, place)
+    return condition
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -24,7 +40,8 @@ class SigmaTable:
 
     `frame` has `COLUMNS`, with NaN as the band of a single number. It may also have `source`, the place of a
     row in its document, and `note`, what a user of that row should know. Rows with an empty quantity, as in a
-    user's table that names none, serve the quantity that is asked for unless it is a rating of that.
+    user's table that names none, are given to one by `for_quantity`. A study's own table has `mean`, `labs`
+    and `results` too.
     """
 
     name: str
@@ -49,6 +66,12 @@ class SigmaTable:
         frame = self.frame
         chosen = frame[(frame["quantity"] == quantity) & (frame["condition"] == condition)]
         return chosen.sort_values("band_hz").reset_index(drop=True)
+
+    def bandwidth(self, quantity: str) -> str:
+        """Return "third" or "octave" for a quantity's rows, or nothing if that cannot be told."""
+        rows = self.frame[self.frame["quantity"] == quantity]
+        declared = [str(name) for name in rows.get("bandwidth", ()) if name]
+        return declared[0] if declared else "third" if bandwidth_of(rows["band_hz"]) == "third" else ""
 
     def coefficients(self, quantity: str, condition: str, band_hz: ArrayLike) -> tuple[Floats, Floats]:
         """Return m and n for each band, and NaN for a band that the table lacks: nothing is extrapolated."""

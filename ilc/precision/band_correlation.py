@@ -19,6 +19,7 @@ class BandCorrelation:
     band_hz: Floats
     matrix: Floats
     spectra: Ints  # how many labs' spectra each coefficient rests on
+    simulated: bool = False
 
     def between(self, band_hz: ArrayLike) -> Floats | None:
         """Return a valid correlation matrix of some bands, or None if a pair of them is unknown.

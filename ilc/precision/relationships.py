@@ -43,7 +43,9 @@ def relationships(precision: pd.DataFrame, by: Sequence[str] = _GROUP) -> pd.Dat
     if long.empty:
         return pd.DataFrame(columns=[*keys, *_FIGURES])
     grouped = long.groupby(keys, dropna=False, observed=True, sort=False)
-    levels = _Levels(grouped.ngroup().to_numpy(), long["mean"].to_numpy(float), long["sd"].to_numpy(float))
+    levels = _Levels(
+        grouped.ngroup().to_numpy(np.int64), long["mean"].to_numpy(float), long["sd"].to_numpy(float)
+    )
     groups = grouped["mean"].agg(levels="size", lowest="min", highest="max").reset_index()
     fits = [_assessed(levels, form, groups) for form in PARAMETERS]
     chosen = _suggested(np.array([fit["scatter"] for fit in fits]), groups["levels"].to_numpy())
@@ -153,7 +155,8 @@ def _suggested(scatter: Floats, levels: Ints) -> Ints:
     simple, rich = variance[:2].argmin(axis=0), 2 + variance[2:].argmin(axis=0)
     left = variance[2:].min(axis=0) * (levels - 2 + fdtri(1, levels - 2, 0.95))
     is_better = variance[:2].min(axis=0) * (levels - 1) > left + 1e-20
-    return np.where(is_better, rich, simple)
+    chosen: Ints = np.where(is_better, rich, simple)
+    return chosen
 
 
 def _positive(values: Floats) -> Floats:

@@ -44,11 +44,15 @@ def comparisons(shared: Path) -> Iterator[Comparison]:
         yield from _compared(title, _expected(shared, name, "reml_.*"), precision)
     yield from _carbon(shared)
     yield from _robust(shared)
-    for row in table(shared, "critical_values", "precision_uncertainty").itertuples():
-        p, n = int(row.p), int(row.n)
-        found = reproducibility_margin(p, n, float(row.gamma)) if row.gamma else repeatability_margin(p, n)
-        figure = f"{row.factor}, p = {p}, n = {n}"
-        yield Comparison("ISO 5725-2 Table A.1, planning", figure, row.value, float(found), row.tolerance)
+    for row in table(shared, "critical_values", "precision_uncertainty").to_dict("records"):
+        p, n = int(row["p"]), int(row["n"])
+        found = (
+            reproducibility_margin(p, n, float(row["gamma"])) if row["gamma"] else repeatability_margin(p, n)
+        )
+        figure = f"{row['factor']}, p = {p}, n = {n}"
+        yield Comparison(
+            "ISO 5725-2 Table A.1, planning", figure, row["value"], float(found), row["tolerance"]
+        )
 
 
 def _expected(shared: Path, name: str, statistics: str) -> pd.DataFrame:
@@ -57,20 +61,21 @@ def _expected(shared: Path, name: str, statistics: str) -> pd.DataFrame:
 
 
 def _compared(title: str, expected: pd.DataFrame, precision: pd.DataFrame) -> Iterator[Comparison]:
-    for row in expected.itertuples():
-        found = precision.set_index("specimen").loc[row.specimen, _COLUMNS[row.statistic.split("_")[-1]]]
-        found = found**2 if row.statistic.startswith("var_") else found
-        figure = f"{row.statistic}, specimen {row.specimen}"
-        yield Comparison(title, figure, row.value, found, row.tolerance, row.use == "accept")
+    levels = precision.set_index("specimen").to_dict("index")
+    for row in expected.to_dict("records"):
+        found = levels[row["specimen"]][_COLUMNS[row["statistic"].split("_")[-1]]]
+        found = found**2 if row["statistic"].startswith("var_") else found
+        figure = f"{row['statistic']}, specimen {row['specimen']}"
+        yield Comparison(title, figure, row["value"], found, row["tolerance"], row["use"] == "accept")
 
 
 def _carbon(shared: Path) -> Iterator[Comparison]:
     """The two outlying pairs are not named here: Cochran's test has to find them."""
     name, title = "iso5725-3_carbon_pairs", "ISO 5725-3 J.1, carbon (pairs in one lab)"
-    pooled = analyze(table(shared, name, "results"), nested="day").extra["within_lab"].set_index("tier")
-    (row,) = _expected(shared, name, "s_I").itertuples()
-    yield Comparison(title, "s_I", row.value, pooled.loc["day", "cumulative_sd"], row.tolerance)
-    removed = pooled.loc["day", "removed"].split("; ")
+    pooled = analyze(table(shared, name, "results"), nested="day").extra["within_lab"].iloc[-1]
+    (row,) = _expected(shared, name, "s_I").to_dict("records")
+    yield Comparison(title, "s_I", row["value"], pooled["cumulative_sd"], row["tolerance"])
+    removed = pooled["removed"].split("; ")
     for published, found in zip(table(shared, name, "exclusions")["specimen"], removed, strict=True):
         yield Comparison(title, "outlying specimen", float(published), float(found), 0.0)
 
@@ -83,12 +88,12 @@ def _robust(shared: Path) -> Iterator[Comparison]:
     values = labs["value"].to_numpy()[:, None] + labs["sd"].to_numpy(float)[:, None] * pattern
     results = pd.DataFrame({"lab": labs["lab"].repeat(4).to_numpy(), "value": values.ravel()})
     level = analyze(results, method="robust").precision.iloc[0]
-    for row in _expected(shared, name, "[xw]_star").itertuples():
-        found = level["mean" if row.statistic == "x_star" else "repeatability_sd"]
-        yield Comparison(title, row.statistic, row.value, found, row.tolerance)
+    for row in _expected(shared, name, "[xw]_star").to_dict("records"):
+        found = level["mean" if row["statistic"] == "x_star" else "repeatability_sd"]
+        yield Comparison(title, row["statistic"], row["value"], found, row["tolerance"])
 
     name, title = "iso13528_e3_atrazine", "ISO 13528 E.3 as a robust precision study"
     level = analyze(table(shared, name, "results"), method="robust").precision.iloc[0]
-    for row in _expected(shared, name, "[xs]_star").query("use == 'accept'").itertuples():
-        found = level["mean" if row.statistic == "x_star" else "reproducibility_sd"]
-        yield Comparison(title, row.statistic, row.value, found, row.tolerance)
+    for row in _expected(shared, name, "[xs]_star").query("use == 'accept'").to_dict("records"):
+        found = level["mean" if row["statistic"] == "x_star" else "reproducibility_sd"]
+        yield Comparison(title, row["statistic"], row["value"], found, row["tolerance"])

@@ -95,11 +95,17 @@ def plan(
     if want is not None and chosen.isna().all() and figure != "repeatability_sd":
         remedy = f"m and n need {FEWEST_SPECIMENS} specimens and a table in which they are not zero."
         raise InputError(f"This study would give no margin for {figure}.", remedy)
-    hardest = truths[int(chosen.fillna(0).to_numpy().argmax()) if len(chosen) else 0]
+    hardest = _hardest(truths, chosen.fillna(0).tolist() or [0.0] * len(truths))
     found = (
         None if want is None else smallest_designs(simulator, hardest, design, figure, want / 100, advance)
     )
     return Plan(design, simulator, quantity, source, truths, margins, figure, want, hardest, found)
+
+
+def _hardest(truths: list[Truth], margins: list[float]) -> Truth:
+    """Return the band with the widest margin; of equal ones, the nearest to 1 kHz."""
+    tied = [truth for truth, margin in zip(truths, margins, strict=True) if margin >= max(margins) - 1e-6]
+    return min(tied, key=lambda truth: abs(math.log(truth.band_hz / 1000)))
 
 
 def _check(
@@ -141,9 +147,10 @@ def _truths(
     if (m_r * lowest + n_r <= 0).any() or (m * lowest + n <= 0).any():
         cause = f"'{table.name}' gives a standard deviation of zero at the level {lowest:g}."
         raise InputError(cause, "Give higher levels, or a table whose σ is positive.")
+    lines = np.column_stack([bands, m, n, m_r, n_r]).tolist()
     usual = quantity_facts(quantity).form
     form: Form = "line" if usual == "constant" and m.any() else usual
-    return [Truth(*map(float, row), lowest, highest, form) for row in zip(bands, m, n, m_r, n_r, strict=True)]
+    return [Truth(b, m, n, m_r, n_r, lowest, highest, form) for b, m, n, m_r, n_r in lines]
 
 
 def _rows(simulator: Simulator, truth: Truth, design: Design) -> list[dict[str, object]]:

@@ -29,8 +29,8 @@ def smallest_designs(
 ) -> pd.DataFrame:
     """Return the fewest labs for each of some numbers of replicates and specimens, by simulation and formula.
 
-    `smallest` marks the design with the fewest results, among those with replicates unless the given design
-    has none. Labs are empty where `MOST_LABS` do not reach the margin.
+    `smallest` marks the design with the fewest results. One result per lab is tried only if the given design
+    has it, for it leaves σ_r unknown. Labs are empty where `MOST_LABS` do not reach the margin.
     """
     replicates = sorted({*_REPLICATES, given.replicates} - ({1} if figure == "repeatability_sd" else set()))
     specimens = [given.specimens]

@@ -1,4 +1,4 @@
-"""Simulate a planned study many times, through the screening, ANOVA and fit that its real results will meet."""
+"""Simulate a planned study through the screening, ANOVA and fit that its real results will meet."""
 
 from dataclasses import dataclass
 
@@ -67,7 +67,7 @@ class Outcome:
 
 @dataclass(frozen=True, slots=True)
 class Simulator:
-    """Designs of different size share their random numbers, so that one more lab never looks worse by luck."""
+    """Designs of different size share their random numbers, so that little luck separates them."""
 
     outliers: Outliers
     trials: int

@@ -10,7 +10,7 @@ from ilc.defaults import Method
 from ilc.precision.anova import one_way, repeatability_interval, reproducibility_interval
 from ilc.precision.cells import Cells
 from ilc.precision.level_screening import screen_levels
-from ilc.precision.nested_anova import Components, nested_anova
+from ilc.precision.nested_anova import Components, nested_anova, with_imbalance
 from ilc.precision.nested_design import cells_of_groups, check_factors, design_tree
 from ilc.precision.nested_frames import (
     component_frame,
@@ -118,10 +118,10 @@ def _fit(tree: Tree, method: Method, nested: tuple[str, ...]) -> _Fit:
         robust = robust_precision(tree)
         components, plain = robust.components, robust.classical
         notes[NO_ALGORITHM_A] = plain[:, 0]
-        notes[NO_ALGORITHM_S] = plain[:, 1:].any(axis=1)
+        notes[NO_ALGORITHM_S] = plain[:, 1:].sum(axis=1) > 0
         notes[OVERWHELMED] = robust.overwhelmed
     else:
-        components = nested_anova(tree)
+        components = with_imbalance(tree, nested_anova(tree))
     fate = "is zero at its REML estimate" if method == "reml" else "was negative and is set to zero"
     scatters = components.cumulative > 0
     for tier, name in enumerate(("lab", *nested)):
@@ -167,7 +167,7 @@ def by_anova(observed: Observations, counted: Bools) -> Estimates:
         anova, before = one_way(cells, counted[block.cell]), one_way(cells)
         r_low, r_high = repeatability_interval(anova)
         low, high = reproducibility_interval(anova, cells, counted[block.cell])
-        figures: dict[str, Floats | Ints] = {
+        figures: dict[str, np.ndarray] = {
             "labs": anova.labs,
             "results": anova.results,
             "mean": anova.mean + observed.reference[block.level],

@@ -1,6 +1,7 @@
 """Variance components of fully nested, staggered and unbalanced designs (ISO 5725-3)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -32,7 +33,8 @@ class Components:
     def separable(self) -> Bools:
         """Tell the tiers that differ from the tier outside and from the tier inside."""
         varies = self.dof > 0
-        return varies & np.column_stack([varies[:, 1:], np.ones(len(varies), bool)])
+        separable: Bools = varies & np.column_stack([varies[:, 1:], np.ones(len(varies), bool)])
+        return separable
 
     @property
     def variance(self) -> Floats:
@@ -55,6 +57,26 @@ def nested_anova(tree: Tree) -> Components:
     sums = np.column_stack([tree.per_level(g, g.squares) for g in tree.groups])
     mean = tree.origin + tree.groups[0].mean
     return solved(mean, ratio(sums, dof, 0.0), dof, _expectation(tree, dof))
+
+
+def with_imbalance(tree: Tree, components: Components) -> Components:
+    """Reduce the degrees of freedom of mean squares that a few large groups dominate, for the intervals.
+
+    With v the variance of a member's mean, n its results and N = Σn, a group's sum of squares has the mean
+    Σnv − Σn²v/N and half the variance Σn²v² − 2Σn³v²/N + (Σn²v/N)². Satterthwaite's ν follows; it is the
+    usual one for balanced data.
+    """
+    dof = components.dof.copy()
+    for tier, (outer, groups) in enumerate(pairwise(tree.groups)):
+        weights = mean_variance_weights(tree, tier + 1)
+        weights[:, tier] = 1.0
+        nv = groups.count * (weights * components.estimate[groups.level]).sum(axis=1)
+        share = groups.count / outer.count[groups.parent]
+        mean = tree.per_level(groups, nv * (1 - share))
+        spread = tree.per_level(groups, nv**2 * (1 - 2 * share))
+        spread += tree.per_level(outer, total(groups.parent, nv * share, len(outer.level)) ** 2)
+        dof[:, tier] = np.fmin(dof[:, tier], np.maximum(ratio(mean**2, spread), 1.0))
+    return replace(components, dof=dof)
 
 
 def solved(mean: Floats, squares: Floats, dof: Floats, expectation: Floats) -> Components:

@@ -84,7 +84,7 @@ def lab_mean_frame(observed: Observations, tree: Tree, components: Components) -
 def scatter_frame(
     observed: Observations, nested: tuple[str, ...], tree: Tree, chosen: Bools, step: Floats
 ) -> tuple[pd.DataFrame, Bools]:
-    """Return the innermost groups whose replicates are Cochran outliers, and their levels. They stay counted."""
+    """Return the innermost groups that are Cochran outliers, and their levels. They stay counted."""
     groups = tree.groups[-1]
     variance = ratio(groups.squares, groups.count - 1, 0.0)
     found = cochran_outliers(tree, groups, Cells(groups.count, groups.mean, variance), step)
@@ -111,11 +111,13 @@ def one_lab_frame(
 ) -> pd.DataFrame:
     """Pool the precision within a single lab over its specimens (ISO 5725-3:1994, 8.2).
 
-    For t pairs with differences w this is s_I = √(Σw²/2t). The specimens take the place of labs, and Cochran's
-    test is repeated across them.
+    For t pairs with differences w this is s_I = √(Σw²/2t). The specimens take the place of labs, and
+    Cochran's test is repeated across them.
     """
     grouped, keys = observed.grouped, ["study", "quantity", "band_hz"]
-    pool_of = grouped.levels.groupby(keys, dropna=False, sort=False).ngroup().to_numpy(np.int64)
+    pool_of: Ints = (
+        grouped.levels.groupby(keys, dropna=False, sort=False).ngroup().to_numpy().astype(np.int64)
+    )
     level = grouped.cell_level[observed.cell]
     pools, pool, lab = grouped.levels[keys].drop_duplicates(), pool_of[level], observed.factor("lab")
     codes = [level, *map(observed.factor, nested)]

@@ -7,7 +7,7 @@ value for each tier are shaped (levels, tiers), outermost tier first.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -55,9 +55,9 @@ class Tree:
         kept = []
         for groups in self.groups:
             keep = levels[groups.level]
-            figures = (groups.count, groups.mean, groups.squares, groups.members)
-            places = new_parent[groups.parent[keep]], new_level[groups.level[keep]]
-            kept.append(Groups(*places, *(figure[keep] for figure in figures), groups.result[keep]))
+            parts = {field.name: getattr(groups, field.name)[keep] for field in fields(groups)}
+            parts |= {"parent": new_parent[parts["parent"]], "level": new_level[parts["level"]]}
+            kept.append(Groups(**parts))
             new_parent = np.cumsum(keep) - 1
         return Tree(tuple(kept), self.origin[levels])
 

@@ -36,8 +36,8 @@ class _Problem:
     def only(self, levels: Bools) -> "_Problem":
         if levels.all():
             return self
-        parts = (self.free, self.dof, self.expectation, self.within)
-        return _Problem(self.tree.only(levels), *(part[levels] for part in parts))
+        tree, free = self.tree.only(levels), self.free[levels]
+        return _Problem(tree, free, self.dof[levels], self.expectation[levels], self.within[levels])
 
 
 def reml(tree: Tree, *, most_steps: int = MOST_STEPS) -> Reml:
@@ -53,7 +53,7 @@ def reml(tree: Tree, *, most_steps: int = MOST_STEPS) -> Reml:
     anova = nested_anova(tree)
     # With no scatter at all in the inner tiers the likelihood has no maximum; its limit has them at zero.
     free = (anova.dof > 0) & (np.cumsum(anova.squares[:, ::-1], axis=1)[:, ::-1] > 0)
-    fitted = free.any(axis=1)
+    fitted = free.sum(axis=1) > 0
     within = anova.squares[:, -1] * anova.dof[:, -1]
     problem = _Problem(tree, free, anova.dof, anova.expectation, within).only(fitted)
 

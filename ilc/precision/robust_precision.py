@@ -32,7 +32,7 @@ def robust_precision(tree: Tree) -> RobustPrecision:
 
     Algorithm A on the labs' means gives the general mean and s_d. Algorithm S on the cells' standard
     deviations gives s_r, and s_L² = s_d² − s_r²/n (ISO 5725-5, 6.4); with unequal cells, 1/n is the labs'
-    mean of 1/n_i. In a nested design Algorithm S also pools each factor's spread within the groups outside it.
+    mean of 1/n_i. In a nested design Algorithm S also pools each factor's spread within its outer groups.
     """
     anova = nested_anova(tree)
     squares, dof, expectation = anova.squares.copy(), anova.dof.copy(), anova.expectation.copy()

@@ -5,15 +5,14 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ilc.acoustics.quantities import quantity_facts
 from ilc.bands import band_label
 from ilc.precision.outcome import Analysis
 from ilc.report.document import Block, Section, Table, Text
+from ilc.report.levels import Row, symbol, trimmed_table
 from ilc.rounding import NOT_ESTIMATED, decimals_for, fixed
 
-MOST_ROWS = 300
 MOST_FINDINGS = 6
-_OPEN_ROWS = 24
+_OPEN_ROWS = _MOST_BLOCKS = 24
 
 
 def described(analysis: Analysis, name: str) -> pd.DataFrame:
@@ -21,10 +20,10 @@ def described(analysis: Analysis, name: str) -> pd.DataFrame:
     frame = analysis.frames().get(name)
     if frame is None or frame.empty:
         return pd.DataFrame()
-    studies = analysis.studies[["study", "quantity", "unit", "nested"]]
+    studies = analysis.studies[["study", "quantity", "unit"]]
     several = studies["study"].nunique() > 1
     subjects = [
-        ", ".join(filter(None, [study * several, quantity_facts(quantity).symbol if quantity else ""]))
+        ", ".join(filter(None, [study * several, symbol(quantity)]))
         for study, quantity in zip(studies["study"], studies["quantity"], strict=True)
     ]
     frame = frame.merge(studies.assign(subject=subjects, unit=studies["unit"].replace("1", "")))
@@ -46,8 +45,9 @@ def prefixed(subject: str, text: str) -> str:
     return f"{subject}: {text}" if subject else text
 
 
-def with_interval(value: float, low: float, high: float, scale: float | None = None) -> str:
-    """Return "0.70 (0.52 to 1.08)", with two digits of `scale` or else of the value."""
+def with_interval(row: Row, name: str, scale: float | None = None) -> str:
+    """Return a column and its limits as "0.70 (0.52 to 1.08)", to two digits of `scale` or of the value."""
+    value, low, high = row[name], row[f"{name}_low"], row[f"{name}_high"]
     if pd.isna(value):
         return NOT_ESTIMATED
     decimals = decimals_for((value or high) if scale is None else scale)
@@ -55,17 +55,18 @@ def with_interval(value: float, low: float, high: float, scale: float | None = N
     return fixed(value, decimals) + limits
 
 
-def long_table(table: Table, rows: int, file: str) -> Block:
-    """Fold a table that would fill the screen, and say so if it shows only the first of its `rows`."""
-    if rows > len(table.rows):
-        table = replace(
-            table, note=f"{table.note} The first {len(table.rows)} of {rows:,} rows; {file} has all."
-        )
-    return table if rows <= _OPEN_ROWS else Section(table.caption, [replace(table, caption="")], folded=True)
+def long_table(table: Table, total: int) -> Block:
+    """Drop a table's empty columns, say if it shows fewer than `total` rows, and fold it if it is long."""
+    header, rows = list(table.header), [list(row) for row in table.rows]
+    prose = tuple(header[column] for column in table.prose)
+    table = trimmed_table(
+        table.caption, header, rows, labels=table.numeric_from, total=total, note=table.note, prose=prose
+    )
+    return table if total <= _OPEN_ROWS else Section(table.caption, [replace(table, caption="")], folded=True)
 
 
-def first_of(items: Sequence[Block], file: str) -> list[Block]:
+def first_of(items: Sequence[Block]) -> list[Block]:
     """Keep a page of many studies short."""
-    if len(items) <= 4 * MOST_FINDINGS:
+    if len(items) <= _MOST_BLOCKS:
         return list(items)
-    return [*items[: 4 * MOST_FINDINGS], Text(f"The rest is in {file}.")]
+    return [*items[:_MOST_BLOCKS], Text("The rest is in the CSV files.")]

@@ -1,4 +1,4 @@
-"""What nested designs, robust estimates, whole-spectrum verdicts and reference values add to a study's page."""
+"""What nested designs, robust estimates, whole spectra and reference values add to a study's page."""
 
 from ilc.precision.outcome import Analysis
 from ilc.report.document import Finding, Section

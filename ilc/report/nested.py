@@ -11,7 +11,6 @@ from ilc.precision.outcome import Analysis
 from ilc.report import charts
 from ilc.report.design_text import (
     MOST_FINDINGS,
-    MOST_ROWS,
     by_subject,
     described,
     first_of,
@@ -20,12 +19,13 @@ from ilc.report.design_text import (
     with_interval,
 )
 from ilc.report.document import Block, Cell, Figure, Finding, Section, Table, Text
+from ilc.report.levels import MOST_ROWS
 from ilc.rounding import significant
 
 _ANCHOR = "nested"
 _HOW = (
-    "Each tier adds its own variance to those inside it (ISO 5725-3). The cumulative standard deviation is the "
-    "one to quote when that factor and all inside it change. Brackets hold 95 % intervals. The outlier tests "
+    "Each tier adds its own variance to those inside it (ISO 5725-3). Quote the cumulative standard "
+    "deviation when that factor and all inside it change. Brackets hold 95 % intervals. The outlier tests "
     "compare the labs' means, and the scatter of the outermost factor's means within each lab."
 )
 _CUMULATIVE = ["cumulative_sd", "cumulative_sd_low", "cumulative_sd_high"]
@@ -49,10 +49,10 @@ def nested_parts(analysis: Analysis) -> tuple[list[Finding], list[Section]]:
             blocks.append(_chart(number, subject, unit, rows))
         blocks.append(_table(subject, unit, rows))
     findings = findings[:MOST_FINDINGS]
-    blocks = [Text(_HOW), *first_of(blocks, "components.csv")]
+    blocks = [Text(_HOW), *first_of(blocks)]
     if not (wide := described(analysis, "wide_groups")).empty:
         text = (
-            f"The replicates of {plural(len(wide), 'group')} scatter far more than the others (Cochran, 1 %), "
+            f"The replicates of {plural(len(wide), 'group')} scatter too much (Cochran's test, 1 %), "
             f"at {'lab' if wide['lab'].nunique() == 1 else 'labs'} {listing(wide['lab'].unique())}. "
             "They still count in s_r: look for a slip."
         )
@@ -80,7 +80,8 @@ def budget_parts(
             findings.append(Finding("warn", prefixed(subject, text)))
             continue
         names = dict(zip(own, tiers, strict=True))
-        rows = rows.dropna(subset="cumulative_sd").assign(name=lambda frame, to=names: frame["tier"].map(to))
+        rows = rows.dropna(subset="cumulative_sd")
+        rows = rows.assign(name=rows["tier"].map(names))
         u = rows["name"].map(dict(tiers))
         choices = [u < rows["cumulative_sd_low"], u > rows["cumulative_sd_high"]]
         rows = rows.assign(u=u, verdict=np.select(choices, ["too small", "too large"], "agrees"))
@@ -108,7 +109,7 @@ def _budget_table(subject: str, unit: str, tiers: pd.DataFrame) -> Block:
             row["where"],
             row["name"],
             _symbol(row["tier"]),
-            with_interval(*(row[name] for name in _CUMULATIVE)),
+            with_interval(row, "cumulative_sd"),
             significant(row["u"], 3),
             Cell(row["verdict"], "ok" if row["verdict"] == "agrees" else "warn"),
         ]
@@ -118,7 +119,7 @@ def _budget_table(subject: str, unit: str, tiers: pd.DataFrame) -> Block:
     header = ["Level", "Budget's tier", "Study's tier", measured, budget, "The budget"]
     caption = prefixed(subject, "Cumulative standard deviations, with 95 % intervals")
     table = Table(caption, header, rows, "Tiers are paired in order, from the inside.", 3, prose=[5])
-    return long_table(table, len(tiers), "components.csv")
+    return long_table(table, len(tiers))
 
 
 def _symbol(tier: str) -> str:
@@ -144,7 +145,7 @@ def _headline(subject: str, unit: str, rows: pd.DataFrame, start: str = "") -> l
     if rows["where"].nunique() > 1 or known.empty:
         return []
     tiers = [
-        f"{_symbol(row['tier'])} = {with_interval(*(row[name] for name in _CUMULATIVE))} {unit}".rstrip()
+        f"{_symbol(row['tier'])} = {with_interval(row, 'cumulative_sd')} {unit}".rstrip()
         for row in known.to_dict("records")
     ]
     text = f"{start}{listing(tiers, most=8)}, with 95 % intervals."
@@ -157,15 +158,15 @@ def _table(subject: str, unit: str, tiers: pd.DataFrame) -> Block:
             row["where"] if row["tier"] == "repeatability" else "",
             row["tier"],
             _symbol(row["tier"]),
-            with_interval(row["sd"], row["sd_low"], row["sd_high"]),
-            with_interval(*(row[name] for name in _CUMULATIVE)),
+            with_interval(row, "sd"),
+            with_interval(row, "cumulative_sd"),
         ]
         for row in tiers.head(MOST_ROWS).to_dict("records")
     ]
     header = ["Level", "Tier", "Sum", charts.titled("Own s", unit), charts.titled("Cumulative s", unit)]
     note = "A dash marks what the design cannot separate." if tiers["sd"].hasnans else ""
     table = Table(prefixed(subject, "Variance components as standard deviations"), header, rows, note, 3)
-    return long_table(table, len(tiers), "components.csv")
+    return long_table(table, len(tiers))
 
 
 def _pooled_table(subject: str, unit: str, tiers: pd.DataFrame) -> Block:
@@ -174,7 +175,7 @@ def _pooled_table(subject: str, unit: str, tiers: pd.DataFrame) -> Block:
         [
             ", ".join(filter(None, [row["where"], _symbol(row["tier"])])),
             str(row["specimens"]),
-            with_interval(*(row[name] for name in _CUMULATIVE)),
+            with_interval(row, "cumulative_sd"),
             significant(row["cumulative_sd_all"], 2),
             row["removed"] or "none",
         ]
@@ -189,7 +190,7 @@ def _pooled_table(subject: str, unit: str, tiers: pd.DataFrame) -> Block:
     ]
     note = "Pooling takes the scatter to be the same for all specimens."
     table = Table(prefixed(subject, "One lab, pooled over its specimens"), header, rows, note, prose=[4])
-    return long_table(table, len(tiers), "within_lab.csv")
+    return long_table(table, len(tiers))
 
 
 def _wide_table(wide: pd.DataFrame) -> Block:
@@ -205,7 +206,7 @@ def _wide_table(wide: pd.DataFrame) -> Block:
     ]
     header = ["Level", "Lab", "Group", "Results", "s"]
     table = Table("Groups whose replicates scatter too much", header, rows, numeric_from=3)
-    return long_table(table, len(wide), "wide_groups.csv")
+    return long_table(table, len(wide))
 
 
 def _chart(number: int, subject: str, unit: str, rows: pd.DataFrame) -> Figure:
@@ -221,7 +222,7 @@ def _chart(number: int, subject: str, unit: str, rows: pd.DataFrame) -> Figure:
     specimens = data["specimen"].unique().tolist()
     choice = charts.chooser("specimen", "Specimen", specimens) if len(specimens) > 1 else {}
     spec = charts.chart(data, mark={"type": "line", "point": True}, encoding=encoding, **choice)
-    return Figure(f"tiers-{number + 1}", prefixed(subject, "Each tier with all those inside it"), spec)
+    return Figure(f"tiers-{number + 1}", prefixed(subject, "Each tier with all those inside it."), spec)
 
 
 def _plain(tier: str) -> str:

@@ -7,8 +7,9 @@ from ilc.columns import LEVEL
 from ilc.precision.estimation import NO_ALGORITHM_A, NO_ALGORITHM_S, OVERWHELMED
 from ilc.precision.outcome import Analysis
 from ilc.report.charts import titled
-from ilc.report.design_text import MOST_ROWS, by_subject, described, first_of, long_table, prefixed
+from ilc.report.design_text import by_subject, described, first_of, long_table, prefixed
 from ilc.report.document import Block, Cell, Finding, Section, Table, Text
+from ilc.report.levels import MOST_ROWS
 from ilc.rounding import decimals_for, fixed
 
 _ANCHOR = "robust"
@@ -16,7 +17,7 @@ _DIFFERENCE = 0.1
 _FIGURES = {"mean": "Mean", "repeatability_sd": "s_r", "reproducibility_sd": "s_R"}
 _HOW = (
     "Algorithms A and S (ISO 5725-5) limit the pull of far results, and remove nobody. Beside them stand the "
-    "figures of ISO 5725-2 with all labs, and after its outlier tests. With ten labs, chance alone often moves "
+    "figures of ISO 5725-2 with all labs, and after its outlier tests. With ten labs, chance often moves "
     "a robust figure by a tenth; a far larger gap points to outliers."
 )
 
@@ -37,7 +38,7 @@ def robust_parts(analysis: Analysis) -> tuple[list[Finding], list[Section]]:
             findings.append(Finding("warn", f"{note[:-1]} ({plural(count, 'level')})."))
     if differing.empty:
         return findings, []
-    tables = first_of([_table(*subject) for subject in by_subject(differing)], "classical.csv")
+    tables = first_of([_table(*subject) for subject in by_subject(differing)])
     return findings, [Section("Robust beside classical", [Text(_HOW), *tables], _ANCHOR)]
 
 
@@ -56,4 +57,4 @@ def _table(subject: str, unit: str, levels: pd.DataFrame) -> Block:
     kinds = ("robust", "all labs", "screened")
     header = ["Level", *(f"{symbol} {kind}" for symbol in _FIGURES.values() for kind in kinds)]
     table = Table(prefixed(subject, titled("Robust and classical figures", unit)), header, rows)
-    return long_table(table, len(levels), "classical.csv")
+    return long_table(table, len(levels))

@@ -9,7 +9,6 @@ from ilc.precision.spectrum_screening import FEWEST_LABS
 from ilc.report.charts import titled
 from ilc.report.design_text import (
     MOST_FINDINGS,
-    MOST_ROWS,
     by_subject,
     described,
     first_of,
@@ -17,12 +16,13 @@ from ilc.report.design_text import (
     prefixed,
 )
 from ilc.report.document import Block, Cell, Finding, Paste, Section, Table, Text
+from ilc.report.levels import MOST_ROWS
 from ilc.rounding import fixed, significant
 
 _ANCHOR = "whole-spectrum"
 _HOW = (
-    "ISO 5725-2 tests each band and specimen alone, so a lab that is a little high everywhere can pass. Here "
-    "each lab's Mandel h is averaged over all of them and tested once against the other labs' averages. About "
+    "ISO 5725-2 tests each band and specimen alone, so a lab that is a bit high everywhere can pass. Here "
+    "each lab's Mandel h is averaged over them all and tested once against the other labs' averages. About "
     "one clean study in twenty has a lab named by chance. This is advice: nobody is removed by it."
 )
 
@@ -42,7 +42,7 @@ def spectrum_parts(analysis: Analysis) -> tuple[list[Finding], list[Section]]:
         ]
     else:
         findings = [Finding("ok", "No lab is steadily high or low over all its results.", link=f"#{_ANCHOR}")]
-    blocks += first_of([_table(*subject) for subject in by_subject(frame)], "spectra.csv")
+    blocks += first_of([_table(*subject) for subject in by_subject(frame)])
     section = Section("Each lab over all bands and specimens", blocks, _ANCHOR, folded=named.empty)
     return findings[:MOST_FINDINGS], [section]
 
@@ -50,10 +50,11 @@ def spectrum_parts(analysis: Analysis) -> tuple[list[Finding], list[Section]]:
 def _finding(row: pd.Series) -> Finding:
     is_high = row["verdict"] == "high"
     on_that_side = row["levels_above"] if is_high else row["levels"] - row["levels_above"]
+    side = "above" if is_high else "below"
     subject = f" in {row['subject']}" if row["subject"] else ""
     text = (
-        f"Lab {row['lab']} is steadily {row['verdict']}{subject}: {'above' if is_high else 'below'} the others "
-        f"at {on_that_side} of {plural(row['levels'], 'level')}, on average by "
+        f"Lab {row['lab']} is steadily {row['verdict']}{subject}: {side} the others"
+        f" at {on_that_side} of {plural(row['levels'], 'level')}, on average by "
         f"{significant(row['offset'] if is_high else -row['offset'], 2)} {row['unit']}".rstrip()
     )
     fields = {name: row[name] for name in ("study", "quantity", "lab")}
@@ -85,4 +86,4 @@ def _table(subject: str, unit: str, labs: pd.DataFrame) -> Block:
         f"judged without it. The test needs {FEWEST_LABS} labs."
     )
     table = Table(prefixed(subject, "Steady bias of each lab"), header, rows, note, prose=[5])
-    return long_table(table, len(labs), "spectra.csv")
+    return long_table(table, len(labs))

@@ -2,14 +2,13 @@
 
 import pandas as pd
 
-from ilc.codes import listing, plural
+from ilc.codes import plural
 from ilc.columns import LEVEL
 from ilc.precision.grouping import level_name
 from ilc.precision.outcome import Analysis
 from ilc.report import charts
 from ilc.report.design_text import (
     MOST_FINDINGS,
-    MOST_ROWS,
     by_subject,
     described,
     first_of,
@@ -18,6 +17,7 @@ from ilc.report.design_text import (
     with_interval,
 )
 from ilc.report.document import Block, Cell, Figure, Finding, Section, Table, Text
+from ilc.report.levels import MOST_ROWS
 from ilc.rounding import decimals_for, fixed
 
 _ANCHOR = "trueness"
@@ -25,7 +25,7 @@ _BIAS = ["bias", "bias_low", "bias_high"]
 _MOST_CHARTS = 3
 _HOW = (
     "A bias is the mean less the reference value. It is called high or low when its 95 % interval, which "
-    "includes the reference's stated uncertainty, does not hold zero. Labs differ from one another, so a lab's "
+    "includes the reference's stated uncertainty, does not hold zero. Labs differ, so a lab's "
     "bias is common even for a true method: judge its size against s_R."
 )
 
@@ -41,9 +41,9 @@ def trueness_parts(analysis: Analysis) -> tuple[list[Finding], list[Section]]:
         findings.append(_finding(subject, unit, levels))
         if levels["band_hz"].nunique() > 2 and number < _MOST_CHARTS:
             blocks.append(_chart(number, subject, unit, levels))
-        blocks.append(_table(subject, unit, levels, "Bias of the method", "method_bias.csv"))
+        blocks.append(_table(subject, unit, levels, "Bias of the method"))
     for subject, unit, cells in [] if labs.empty else by_subject(labs):
-        blocks.append(_table(subject, unit, cells, "Bias of each lab", "lab_bias.csv"))
+        blocks.append(_table(subject, unit, cells, "Bias of each lab"))
     findings = findings[:MOST_FINDINGS]
     asked = analysis.precision[LEVEL].merge(method[["study", "quantity"]].drop_duplicates())
     lacking = asked.merge(method[LEVEL], "left", indicator=True).query("_merge == 'left_only'")
@@ -53,7 +53,7 @@ def trueness_parts(analysis: Analysis) -> tuple[list[Finding], list[Section]]:
         findings.append(Finding("warn", text))
     if (method["u_reference"] == 0).any():
         findings.append(Finding("note", "Reference values without an uncertainty are taken as exact."))
-    return findings, [Section("Trueness", [Text(_HOW), *first_of(blocks, "lab_bias.csv")], _ANCHOR)]
+    return findings, [Section("Trueness", [Text(_HOW), *first_of(blocks)], _ANCHOR)]
 
 
 def _finding(subject: str, unit: str, levels: pd.DataFrame) -> Finding:
@@ -68,17 +68,17 @@ def _finding(subject: str, unit: str, levels: pd.DataFrame) -> Finding:
     if biased.empty:
         text = f"No bias of the method is shown at the {plural(len(tested), 'level')} with a reference value."
         return Finding("ok", prefixed(subject, text), link=f"#{_ANCHOR}")
-    worst = biased.loc[(biased["bias"] / biased["u_bias"]).abs().idxmax()].to_dict()
-    size = f"{with_interval(*(worst[name] for name in _BIAS), scale=worst['u_bias'])} {unit}".rstrip()
+    worst = max(biased.to_dict("records"), key=lambda row: abs(row["bias"]) / row["u_bias"])
+    size = f"{with_interval(worst, 'bias', worst['u_bias'])} {unit}".rstrip()
     text = (
-        f"The method reads {listing(biased['verdict'].unique()).replace('and', 'or')} at {len(biased):,} of "
+        f"The method reads {' or '.join(biased['verdict'].unique())} at {len(biased):,} of "
         f"{plural(len(tested), 'level')}, where chance gives one in twenty. The clearest bias is {size}"
         f"{' at ' + worst['where'] if worst['where'] else ''}."
     )
     return Finding("warn", prefixed(subject, text), link=f"#{_ANCHOR}")
 
 
-def _table(subject: str, unit: str, frame: pd.DataFrame, caption: str, file: str) -> Block:
+def _table(subject: str, unit: str, frame: pd.DataFrame, caption: str) -> Block:
     who = "lab" if "lab" in frame else "labs"
     rows: list[list[str | Cell]] = []
     for row in frame.head(MOST_ROWS).to_dict("records"):
@@ -89,13 +89,13 @@ def _table(subject: str, unit: str, frame: pd.DataFrame, caption: str, file: str
                 row["where"],
                 str(row[who]),
                 *(fixed(row[name], decimals_for(scale)) for name in ("reference", "mean")),
-                with_interval(*(row[name] for name in _BIAS), scale=scale),
+                with_interval(row, "bias", scale),
                 Cell(row["verdict"].replace("_", " "), "warn" if is_biased and who == "labs" else None),
             ]
         )
     header = ["Level", who.title(), "Reference", "Mean", "Bias (95 % interval)", "Verdict"]
     table = Table(prefixed(subject, charts.titled(caption, unit)), header, rows, numeric_from=2, prose=[5])
-    return long_table(table, len(frame), file)
+    return long_table(table, len(frame))
 
 
 def _chart(number: int, subject: str, unit: str, levels: pd.DataFrame) -> Figure:
@@ -115,5 +115,5 @@ def _chart(number: int, subject: str, unit: str, levels: pd.DataFrame) -> Figure
     ]
     specimens = data["specimen"].unique().tolist()
     choice = charts.chooser("specimen", "Specimen", specimens) if len(specimens) > 1 else {}
-    caption = prefixed(subject, "Bias of the method, with 95 % intervals")
+    caption = prefixed(subject, "Bias of the method, with 95 % intervals.")
     return Figure(f"bias-{number + 1}", caption, charts.chart(data, layer=layers, **choice))

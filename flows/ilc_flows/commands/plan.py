@@ -1,0 +1,122 @@
+"""`ilc plan`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ilc.defaults import SEED, Outliers, PlanFigure
+from ilc_flows.options import NoReport, Seed, Trials
+from ilc_flows.terminal import progress, say, show_table, show_written
+
+if TYPE_CHECKING:
+    from ilc.planning.plan import Plan
+
+
+def command(
+    *,
+    labs: int = 10,
+    replicates: int = 3,
+    specimens: int = 4,
+    quantity: str = "",
+    table: str = "",
+    gamma: float | None = None,
+    band: float | None = None,
+    levels: tuple[float, float] | None = None,
+    want: float | None = None,
+    figure: PlanFigure = "reproducibility_sd",
+    outliers: Outliers = "remove",
+    out: Path | None = None,
+    seed: Seed = SEED,
+    trials: Trials = None,
+    no_report: NoReport = False,
+) -> None:
+    """Say how well a study of this size will know σ_r, σ_R, m and n, and find the smallest that is enough.
+
+    Example: ilc plan --labs 12 --replicates 3 --specimens 4 --want 25 --out plan
+
+    Parameters
+    ----------
+    labs
+        Number of labs.
+    replicates
+        Results of each lab on each specimen.
+    specimens
+        Number of specimens.
+    quantity
+        What is measured, such as alpha_s or R; its published table is taken as the truth. Default: alpha_s.
+    table
+        Take this table as the truth: a published one's name, or a file.
+    gamma
+        The expected σ_R/σ_r. Given alone, it plans for any quantity.
+    band
+        Plan for this band only, in Hz.
+    levels
+        The lowest and the highest specimen's value. Default: 0.1 0.9 for α, else 1 10.
+    want
+        Find the smallest design whose 95 % margin is at most so many percent.
+    figure
+        What --want applies to; 'table' is σ_R pooled over the specimens.
+    outliers
+        Whether the simulated studies remove outliers.
+    out
+        Also write the figures and a report into this folder.
+    """
+    from ilc.planning.plan import TRIALS, plan
+
+    truth = None
+    if table:
+        from ilc_storage.sigma_tables import load_table
+
+        truth = load_table(table)
+    settings = {
+        **{
+            "labs": labs,
+            "replicates": replicates,
+            "specimens": specimens,
+            "quantity": quantity,
+            "table": table,
+        },
+        **{"gamma": gamma, "band": band, "levels": levels, "want": want, "figure": figure},
+        **{"outliers": outliers, "seed": seed, "trials": trials or TRIALS},
+    }
+    with progress("Simulating") as advance:
+        planned = plan(
+            labs,
+            replicates,
+            specimens,
+            quantity=quantity,
+            table=truth,
+            gamma=gamma,
+            band_hz=band,
+            levels=levels,
+            want=want,
+            figure=figure,
+            outliers=outliers,
+            trials=trials or TRIALS,
+            seed=seed,
+            advance=advance,
+        )
+    _show(planned)
+    if out:
+        from ilc.report.plan import plan_page
+        from ilc_storage.writing.folder import output_folder, write_tables
+
+        with output_folder(out, command="plan", inputs=[Path(table)], settings=settings) as staging:
+            write_tables(staging, planned.tables(), None if no_report else plan_page(planned))
+        show_written(out)
+
+
+def _show(planned: "Plan") -> None:
+    from ilc.report.plan import design_table, margin_table, plan_findings
+
+    say(f"Simulated, assuming {planned.source}{f' for {planned.quantity}' if planned.quantity else ''}.")
+    tables = [margin_table(planned)]
+    if planned.designs is not None:
+        tables.append(design_table(planned, planned.designs))
+    for table in tables:
+        say(f"\n{table.caption}")
+        show_table(table.header, ([c if isinstance(c, str) else c.text for c in row] for row in table.rows))
+        if table.note:
+            say(table.note)
+    for finding in plan_findings(planned):
+        if finding.weight != "note":
+            say(f"\n{finding.text}")

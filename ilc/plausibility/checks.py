@@ -1,0 +1,47 @@
+"""Run every check on each study and quantity."""
+
+import numpy as np
+import pandas as pd
+
+from ilc.plausibility.codes import date_like_codes, similar_codes
+from ilc.plausibility.copies import copied_results
+from ilc.plausibility.grid import Grid, Suspicion
+from ilc.plausibility.slips import missing_bands, shifted_spectra, swapped_specimens, wrong_scale
+from ilc.results import coded
+
+
+def plausibility_warnings(results: pd.DataFrame) -> pd.DataFrame:
+    """Return one row per warning: study, quantity, lab, specimen, check and message.
+
+    `check` is `scale`, `band_shift`, `swap`, `copy`, `missing_band` or `code`. The specimen is empty where a
+    warning concerns several.
+
+    >>> frame = pd.DataFrame({"lab": list("ABCD"), "value": [0.81, 0.78, 0.85, 80]})
+    >>> plausibility_warnings(frame)[["lab", "check"]]
+      lab  check
+    0   D  scale
+    """
+    rows: list[tuple[str, ...]] = []
+    for study, in_study in _parts(coded(results), "study"):
+        rows += [(study, "", *found) for found in (*similar_codes(in_study), *date_like_codes(in_study))]
+        for quantity, measured in _parts(in_study, "quantity"):
+            rows += [(study, quantity, *found) for found in _suspicions(measured, quantity)]
+    return pd.DataFrame(rows, columns=["study", "quantity", *Suspicion._fields], dtype="str")
+
+
+def _parts(results: pd.DataFrame, column: str) -> list[tuple[str, pd.DataFrame]]:
+    codes = results[column].cat.codes.to_numpy()
+    if codes.size and np.ptp(codes) == 0:
+        return [(results[column].iloc[0], results)]
+    return [(str(name), part) for name, part in results.groupby(column, observed=True)]
+
+
+def _suspicions(results: pd.DataFrame, quantity: str) -> list[Suspicion]:
+    grid = Grid.of(results)
+    return [
+        *wrong_scale(grid, quantity),
+        *swapped_specimens(grid),
+        *shifted_spectra(grid),
+        *copied_results(results, grid),
+        *missing_bands(grid),
+    ]

@@ -1,0 +1,47 @@
+"""Codes that were probably meant to be one, or that a spreadsheet has changed."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+
+import pandas as pd
+
+from ilc.codes import in_natural_order, listing
+from ilc.plausibility.grid import Suspicion
+
+_MONTH = "(?:jan|feb|fév|mar|mär|mrz|apr|avr|may|mai|jun|jui|jul|aug|aoû|sep|oct|okt|nov|dec|dez|déc)[a-z]{0,2}\\.?"
+_DATE = re.compile(
+    rf"\d\d?[-. ]+{_MONTH}(?:[-. ]+\d+)?|{_MONTH}[-. ]+\d\d|\d{{4}}-\d\d-\d\d(?: 00:00:00)?|\d\d?([./])\d\d?\1\d{{4}}",
+    re.IGNORECASE,
+)
+_EXPONENT = re.compile(r"\d[.,]\d+E\+\d\d")
+
+
+def _distinct(results: pd.DataFrame, column: str) -> list[str]:
+    return in_natural_order(results[column].unique())
+
+
+def similar_codes(results: pd.DataFrame) -> Iterator[Suspicion]:
+    """Find codes that differ only by case, spaces or leading zeros."""
+    for column, noun in (("lab", "labs"), ("specimen", "specimens"), ("quantity", "quantities")):
+        alike = defaultdict(list)
+        for code in _distinct(results, column):
+            alike[re.sub(r"^0+(?=\d+$)|\s", "", code.casefold())].append(code)
+        for codes in (codes for codes in alike.values() if len(codes) > 1):
+            message = (
+                f"The codes {listing(map(repr, codes))} differ only by case, spaces or leading zeros, and count "
+                f'as different {noun}. If they are one, give --rename "{column}:{codes[1]}={codes[0]}" '
+                "(in ilc.toml: read.rename)."
+            )
+            yield Suspicion(codes[1] * (column == "lab"), codes[1] * (column == "specimen"), "code", message)
+
+
+def date_like_codes(results: pd.DataFrame) -> Iterator[Suspicion]:
+    """Find lab codes such as 01-May and 1.00E+03, which a spreadsheet makes of 5-1 and 1E3."""
+    for code in _distinct(results, "lab"):
+        if _DATE.fullmatch(code) or _EXPONENT.fullmatch(code):
+            message = (
+                f"Lab {code}: this looks like a code that a spreadsheet has turned into a date or a number. "
+                f'Restore it in the file, or give --rename "lab:{code}=CODE" (in ilc.toml: read.rename).'
+            )
+            yield Suspicion(code, "", "code", message)

@@ -1,0 +1,144 @@
+"""Checks of a lab's means against the other labs': scale, shifted bands, swapped specimens, gaps."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ilc.acoustics.quantities import quantity_facts
+from ilc.arrays import Floats
+from ilc.bands import OCTAVES, THIRDS, bandwidth_of
+from ilc.codes import listing
+from ilc.plausibility.grid import Grid, Suspicion, average, median, ratio
+
+_POWERS = {1: "a misplaced decimal mark", 2: "percent for a fraction", 3: "another unit", 6: "another unit"}
+_POWER_TOLERANCE = 0.2  # in decades: a factor from 63 to 158 is "about 100"
+_LARGEST_COEFFICIENT = 3.0
+_FEWEST_LABS = 3
+_FEWEST_BANDS = 4
+
+
+def wrong_scale(grid: Grid, quantity: str) -> Iterator[Suspicion]:
+    """Find labs whose results are a power of ten away from a level on which the other labs agree."""
+    # The lower median is one lab's own value, even if half of the labs are in percent.
+    centre = np.copysign(median(np.abs(grid.mean), axis=0, lower=True), grid.centre)
+    factor = ratio(grid.mean, centre)
+    decades = np.log10(np.where(factor > 0, factor, np.nan))
+    labs = grid.labs_per_level()
+    is_agreed = (2 * (np.abs(decades) < 0.3).sum(axis=0) >= labs) & (labs > 1)
+    # Near zero, as for a level in dB, a ratio means nothing.
+    is_agreed &= ~((grid.mean > 0).any(axis=0) & (grid.mean < 0).any(axis=0)) | (
+        grid.spread < 0.2 * np.abs(centre)
+    )
+    decades = np.where(is_agreed, decades, np.nan)
+    typical = median(decades, axis=2)
+    power = np.round(typical)
+    is_off = (np.abs(typical - power) < _POWER_TOLERANCE) & np.isin(np.abs(power), list(_POWERS))
+    is_off &= (np.abs(power) > 1) | (labs.max(axis=1) >= _FEWEST_LABS)
+    for lab in np.flatnonzero(is_off.any(axis=1)):
+        for off in np.unique(power[lab, is_off[lab]]).astype(int):
+            cause = "a fraction for percent" if off == -2 else _POWERS[abs(off)]
+            text = f"the results are about {10 ** abs(off):,} times {'larger' if off > 0 else 'smaller'} "
+            text += f"than the other labs', as with {cause}. Nothing was rescaled; ask the lab."
+            yield grid.suspicion(int(lab), np.flatnonzero(is_off[lab] & (power[lab] == off)), "scale", text)
+    facts = quantity_facts(quantity)
+    if facts.family == "absorption" and not facts.unit:
+        is_percent = (median(grid.mean, axis=2) > _LARGEST_COEFFICIENT) & ~is_off
+        for lab in np.flatnonzero(is_percent.any(axis=1)):
+            text = "absorption coefficients this large look like percent, about 100 times the fraction. "
+            yield grid.suspicion(
+                int(lab), np.flatnonzero(is_percent[lab]), "scale", text + "Nothing was rescaled."
+            )
+
+
+def _yardstick(grid: Grid) -> Floats:
+    """Return the labs' spread per level, steadied by the neighbouring bands. NaN where too few labs took part."""
+    padded = np.pad(grid.spread, ((0, 0), (2, 2)), constant_values=np.nan)
+    spread = average(np.lib.stride_tricks.sliding_window_view(padded, 5, axis=1))
+    floor = np.fmax(0.5 * average(grid.spread), 0.002 * average(np.abs(grid.centre)))[:, None]
+    return np.where(grid.labs_per_level() >= _FEWEST_LABS, np.fmax(spread, floor), np.nan)
+
+
+def shifted_spectra(grid: Grid) -> Iterator[Suspicion]:
+    """Find spectra whose shape fits the labs' median far better one band up or down.
+
+    The misfit is the variance over the bands of (mean − median)/spread, so a lab that is merely high or low
+    has none. On a straight slope a shift is the same as a bias, and is not reported.
+    """
+    bands = int((~np.isnan(grid.bands)).sum())
+    if bands <= _FEWEST_BANDS:
+        return
+    mean, centre, yardstick = grid.mean[..., :bands], grid.centre[:, :bands], _yardstick(grid)[:, :bands]
+    lower, upper = slice(None, -1), slice(1, None)
+    for own, true, direction in ((upper, lower, "high"), (lower, upper, "low")):
+        is_known = ~np.isnan(mean[..., own] + yardstick[:, own] + yardstick[:, true])
+        values, scale = (
+            np.where(is_known, mean[..., own], np.nan),
+            (yardstick[:, own] + yardstick[:, true]) / 2,
+        )
+        as_given, moved = (_misfit(values - centre[:, at], scale) for at in (own, true))
+        count = is_known.sum(axis=2)
+        usual = np.fmax(median(as_given, axis=0), 0.1)
+        # Few bands fit by chance more easily, so they must fit better.
+        gain = 1.5 * 200 ** (2 / np.maximum(count - 1, 1))
+        is_shifted = (count >= _FEWEST_BANDS) & (as_given > gain * moved) & (as_given > 3 * usual)
+        for lab in np.flatnonzero(is_shifted.any(axis=1)):
+            text = (
+                f"the spectrum seems to stand one band too {direction}: moved back, it fits the other labs' "
+            )
+            text += "far better. Ask the lab to check its rows."
+            yield grid.suspicion(int(lab), np.flatnonzero(is_shifted[lab]), "band_shift", text)
+
+
+def _misfit(deviation: Floats, scale: Floats) -> Floats:
+    weight = np.where(np.isnan(deviation), np.nan, ratio(np.ones_like(scale), scale))
+    weight = ratio(weight, np.fmax.reduce(weight, axis=-1, keepdims=True))
+    bias = ratio(average(deviation * weight**2), average(weight**2))
+    return average(_squared(ratio(deviation - bias[..., None], scale)))
+
+
+def _squared(scores: Floats) -> Floats:
+    return np.clip(scores, -1e50, 1e50) ** 2
+
+
+def swapped_specimens(grid: Grid) -> Iterator[Suspicion]:
+    """Find two specimens of a lab each of which is far from its own median and close to the other's."""
+    if len(grid.specimens) < 2:
+        return
+    yardstick = _yardstick(grid)
+    distance = np.sqrt(average(_squared(ratio(grid.mean - grid.centre, yardstick))))
+    is_far = distance > 1.5
+    for lab in np.flatnonzero((is_far.sum(axis=1) > 1) & (distance > 3).any(axis=1)):
+        far = np.flatnonzero(is_far[lab])
+        far = np.sort(far[np.argsort(-distance[lab, far])[:100]])
+        own = distance[lab, far]
+        crossed = np.sqrt(
+            average(_squared(ratio(grid.mean[lab, far, None] - grid.centre[far], yardstick[far])))
+        )
+        fits = (crossed < own[:, None] / 2) & (crossed < 4)
+        is_swap = fits & fits.T & (3 * (crossed + crossed.T) < own[:, None] + own)
+        for pair in np.argwhere(np.triu(is_swap, 1)):
+            text = "they seem to be swapped, for each fits the other labs' results for the other one. "
+            yield grid.suspicion(int(lab), far[pair], "swap", text + "Ask the lab to check its labels.")
+
+
+def missing_bands(grid: Grid) -> Iterator[Suspicion]:
+    """Find bands that a lab lacks and most labs have or, for a lone lab, the holes in its spectrum."""
+    is_band = ~np.isnan(grid.bands)
+    bands, reported = grid.bands[is_band], grid.is_reported[..., is_band]
+    if not bands.size:
+        return
+    takes_part = reported.any(axis=2, keepdims=True)
+    is_lacking = takes_part & ~reported & (2 * reported.sum(axis=0) > takes_part.sum(axis=0))
+    because = "most other labs have one"
+    if len(grid.labs) == 1:
+        series = OCTAVES if bandwidth_of(bands) == "octave" else THIRDS
+        has = np.zeros((*reported.shape[:2], len(series)), bool)
+        has[..., np.searchsorted(series, bands)] = reported
+        is_lacking = np.zeros_like(has)
+        is_lacking[..., 1:-1] = has[..., :-2] & ~has[..., 1:-1] & has[..., 2:]
+        bands, because = series, "the bands on both sides have one"
+    for lab in np.flatnonzero(is_lacking.any(axis=(1, 2))):
+        patterns, which = np.unique(is_lacking[lab], axis=0, return_inverse=True)
+        for index in np.flatnonzero(patterns.any(axis=1)):
+            text = f"no result at {listing(f'{band:g}' for band in bands[patterns[index]])} Hz, though {because}."
+            yield grid.suspicion(int(lab), np.flatnonzero(which == index), "missing_band", text)

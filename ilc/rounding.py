@@ -40,4 +40,5 @@ def fixed(value: float, decimals: int) -> str:
 
 def significant(value: float, digits: int = 3) -> str:
     """Print a number with so many significant digits, never with an exponent."""
-    return "0" if value == 0 else fixed(value, decimals_for(abs(value), digits))
+    # Rounded first, so that 0.00999 gives 0.010 and not 0.0100.
+    return "0" if value == 0 else fixed(value, decimals_for(float(f"{abs(value):.{digits}g}"), digits))

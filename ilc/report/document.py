@@ -118,8 +118,9 @@ class Page:
         return replace(self, findings=[*self.findings, *findings], sections=[*self.sections, *sections])
 
     def ranked_findings(self) -> list[Finding]:
-        """Return the findings with those that need a decision first."""
-        return sorted(self.findings, key=lambda finding: WEIGHTS.index(finding.weight))
+        """Return the findings with the main result first, and then those that need a decision."""
+        main = next((finding for finding in self.findings if finding.weight == "ok"), None)
+        return sorted(self.findings, key=lambda finding: (finding is not main, WEIGHTS.index(finding.weight)))
 
     def figures(self) -> list[Figure]:
         """Return every figure, in reading order."""

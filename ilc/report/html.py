@@ -29,7 +29,7 @@ def render_html(page: Page, *, runtime: str | None = None, runtime_href: str = "
 
 def _with_subscripts(text: object) -> Markup:
     escaped = escape(text)
-    return Markup(SYMBOL.sub(r"\1<sub>\2</sub>", escaped)) if "_" in escaped else escaped
+    return Markup(SYMBOL.sub(r"\1<sub>\2</sub>", str(escaped))) if "_" in escaped else escaped
 
 
 @cache
@@ -49,6 +49,7 @@ def _template() -> Template:
         "page.html",
         globals={
             "version": __version__,
+            "symbol_pattern": SYMBOL.pattern,
             "style": Markup((assets / "page.css").read_text("utf-8")),
             "behaviour": Markup((assets / "page.js").read_text("utf-8")),
         },

@@ -50,7 +50,7 @@ def precision_figure(precision: pd.DataFrame, unit: str, name: str) -> list[Figu
     if banded:
         data = data.dropna(subset="band_hz")
         x = charts.frequency_axis(data["band_hz"])
-        line = {"mark": "line", "encoding": {"y": y, "strokeDash": {**lines["strokeDash"], "legend": None}}}
+        line = {"mark": "line", "encoding": {"y": y, "strokeDash": lines["strokeDash"]}}
         layers = [{"mark": {"type": "area", "opacity": 0.13}, "encoding": span}, line, points]
     else:
         x = charts.number("mean", charts.titled("Mean", unit), zero=False)
@@ -58,7 +58,13 @@ def precision_figure(precision: pd.DataFrame, unit: str, name: str) -> list[Figu
     spec = charts.chart(
         data, layer=layers, encoding={"x": x, "color": lines["color"]}, **(_chooser(data) if banded else {})
     )
-    return [Figure(f"{name}-precision", f"σ_R and σ_r with their 95 % intervals.{cut}", spec)]
+    return [
+        Figure(
+            f"{name}-precision",
+            f"Reproducibility s_R and repeatability s_r, with their 95 % intervals.{cut}",
+            spec,
+        )
+    ]
 
 
 def spectra_figure(cells: pd.DataFrame, title: str, name: str) -> list[Figure]:
@@ -94,7 +100,11 @@ def mandel_figures(cells: pd.DataFrame, name: str, *, nested: bool) -> list[Figu
         labs = int(rated.groupby(LEVEL, dropna=False).size().mode().iloc[-1])
         replicates = 0 if nested else int(rated["results"].mode().iloc[-1])
         data, cut = _first_specimens(rated, MOST_POINTS)
-        data = data[["lab", "specimen", "band_hz", "status"]].assign(value=data[f"mandel_{letter}"].round(3))
+        data = data[["lab", "specimen", "band_hz", "status"]].assign(
+            # Only the flags that this statistic explains.
+            flag=data["status"].where(data["reason"].str.startswith("Cochran") == (letter == "k"), "ok"),
+            value=data[f"mandel_{letter}"].round(3),
+        )
         order = in_natural_order(data["lab"])
         data["position"] = data.groupby(["specimen", "band_hz"], dropna=False, sort=False).ngroup()
         titles = {"lab": "Lab", "specimen": "Specimen", **({"band_hz": "Hz"} if _has_bands(data) else {})}
@@ -107,7 +117,7 @@ def mandel_figures(cells: pd.DataFrame, name: str, *, nested: bool) -> list[Figu
             },
             "y": charts.number("value", f"Mandel's {letter}"),
             "tooltip": charts.tooltip({**titles, "value": letter, "status": "Status"}),
-            **_status(data, small=len(data) > 200),
+            **_status(data, "flag", small=len(data) > 200),
         }
         limits = [
             float(mandel_h_limit(labs, alpha) if letter == "h" else mandel_k_limit(labs, replicates, alpha))
@@ -168,15 +178,15 @@ def _indicators(limits: list[float], letter: str) -> list[Spec]:
     ]
 
 
-def _status(data: pd.DataFrame, small: bool = True) -> Spec:
-    present = set(data["status"])
+def _status(data: pd.DataFrame, field: str = "status", *, small: bool = True) -> Spec:
+    present = set(data[field])
     used = [i for i, status in enumerate(_STATUSES) if status in present]
-    common = {"field": "status", "type": "nominal", "title": None}
+    common = {"field": field, "type": "nominal", "title": None}
     domain = [_STATUSES[i] for i in used]
     return {
         "color": {**common, "scale": {"domain": domain, "range": [_COLOURS[i] for i in used]}},
         "shape": {**common, "scale": {"domain": domain, "range": [_SHAPES[i] for i in used]}},
-        "size": {"condition": {"test": "datum.status === 'ok'", "value": 10 if small else 35}, "value": 55},
+        "size": {"condition": {"test": f"datum.{field} === 'ok'", "value": 10 if small else 35}, "value": 55},
     }
 
 

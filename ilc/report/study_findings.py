@@ -11,7 +11,7 @@ from ilc.precision.output import MANY_REMOVED
 from ilc.precision.rulings import ruling_line
 from ilc.report.document import Finding
 from ilc.report.levels import Row, interval_text, level_text, symbol, with_decimals
-from ilc.rounding import fixed
+from ilc.rounding import fixed, significant
 
 FEW_LABS = 8
 """ISO 5725-1 (6.3.4) names 8 to 15 labs as usual."""
@@ -56,10 +56,12 @@ def _spread_text(levels: pd.DataFrame, name: str, title: str, unit: str) -> str:
         why = "no lab has two results" if name == "repeatability_sd" else "no level has two labs"
         return f"{title} cannot be estimated: {why}."
     low, high = (levels.iloc[int(at)].to_dict() for at in (levels[name].argmin(), levels[name].argmax()))
-    least, most = (fixed(row[name], row["decimals"]) + unit for row in (low, high))
     if len(levels) == 1:
         span = interval_text(low, name)
-        return f"{title} is {least}" + (f" (95 % interval {span})." if span else ".")
+        return f"{title} is {fixed(low[name], low['decimals'])}{unit}" + (
+            f" (95 % interval {span})." if span else "."
+        )
+    least, most = (significant(row[name], 2) + unit for row in (low, high))
     return f"{title} runs from {least} ({level_text(low)}) to {most} ({level_text(high)})."
 
 
@@ -71,6 +73,12 @@ def lab_findings(analysis: Analysis, *, most: int, urgent_only: bool) -> list[tu
     cells = measured(analysis, analysis.cells)
     labs = flags_by_lab(cells)
     labs = labs[labs["outliers"] > 0].assign(urgent=lambda f: f["repeated"] | (f["levels"] <= _FEW_LEVELS))
+    if (spectra := analysis.extra.get("spectra")) is not None:
+        # A lab that the whole-spectrum test names has its finding from there.
+        named = pd.MultiIndex.from_frame(
+            spectra.loc[spectra["verdict"].isin(["high", "low"]), ["study", "lab"]]
+        )
+        labs["urgent"] &= ~pd.MultiIndex.from_frame(labs[["study", "lab"]]).isin(named)
     labs = (labs[labs["urgent"]] if urgent_only else labs).iloc[:most]
     if labs.empty:
         return []
@@ -106,7 +114,7 @@ def _lab_finding(row: Row, several_quantities: bool) -> Finding:
     cell = {name: row[name] for name in (*LEVEL, "lab")}
     if "kept by a ruling" in row["reason"] and not removed:
         return Finding("note", text)
-    if row["repeated"] or (count > 1 and row["urgent"]):
+    if row["repeated"] or (count > 1 and row["levels"] <= _FEW_LEVELS):
         text += " To exclude all its results, add to decisions.csv:"
         line = ruling_line(
             "exclude", f"Outlier at {count} of {row['levels']} levels", study=row["study"], lab=row["lab"]
@@ -122,26 +130,24 @@ def _lab_finding(row: Row, several_quantities: bool) -> Finding:
 
 def chance_finding(analysis: Analysis, link: str = "") -> list[Finding]:
     """Set the number of flags against the number that chance gives."""
-    chance = chance_flags(analysis.tests)
+    chance = chance_flags(measured(analysis, analysis.tests))
     if not chance.tests:
         return [
             Finding(
                 "note", "No outlier test could be made: the labs are too few, or their results do not differ."
             )
         ]
-    status = analysis.cells["status"]
+    status = measured(analysis, analysis.cells)["status"]
     removed, kept = int((status == "removed").sum()), int((status == "outlier").sum())
+    of_ratings = int((analysis.cells["status"] == "removed").sum()) - removed
+    by_chance = (fixed(n, int(n < 10)) for n in (chance.expected_outliers, chance.expected_stragglers))
     text = (
         f"{plural(chance.tests, 'test')} found {plural(chance.outliers, 'outlier')} and "
-        f"{plural(chance.stragglers, 'straggler')}; chance alone would give about "
-        f"{fixed(chance.expected_outliers, int(chance.expected_outliers < 10))} and "
-        f"{fixed(chance.expected_stragglers, int(chance.expected_stragglers < 10))}. "
-        f"{plural(removed, 'cell was', 'cells were') if removed else 'No cell was'} removed"
-        + (
-            f", and {plural(kept, 'outlying cell')} still {'counts' if kept == 1 else 'count'}."
-            if kept
-            else "."
-        )
+        f"{plural(chance.stragglers, 'straggler')}, where chance alone gives about {listing(by_chance)}. "
+        f"Cells removed: {removed or 'none'}"
+        + f", and {of_ratings} of the ratings" * bool(of_ratings)
+        + f". Outlying cells that still count: {kept}" * bool(kept)
+        + "."
     )
     return [Finding("note", text, link=link if chance.outliers + chance.stragglers else "")]
 
@@ -162,12 +168,12 @@ def plausibility_findings(analysis: Analysis, most: int) -> list[tuple[str, Find
 def caveat_findings(analysis: Analysis, link: str = "") -> list[Finding]:
     """Warn of whatever makes the figures weaker than they look."""
     precision, findings = analysis.precision, []
-    named = precision["study"].nunique() > 1
+    named, own = precision["study"].nunique() > 1, measured(analysis, precision)
 
     def places(levels: pd.DataFrame) -> str:
         if named:
             return f" (in {listing(levels['study'].unique(), 4)})"
-        several = precision["quantity"].nunique() > 1
+        several = len({*levels["quantity"], *own["quantity"]}) > 1
         texts = [level_text(row, quantity=several) for row in levels.iloc[:3].to_dict("records")]
         return f" ({'; '.join(texts)}{'; …' * (len(levels) > 3)})" if any(texts) else ""
 
@@ -186,7 +192,6 @@ def caveat_findings(analysis: Analysis, link: str = "") -> list[Finding]:
             "and left out. The mean there may be biased and the spread too small."
         )
         findings.append(Finding("warn", text, link=link))
-    own = measured(analysis, precision)
     if len(few := own[own["labs"] < FEW_LABS]):
         text = f"Fewer than {FEW_LABS} labs count at {len(few):,} of {plural(len(own), 'level')}"
         text = text + places(few) if len(few) < len(own) else f"Fewer than {FEW_LABS} labs count"

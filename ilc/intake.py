@@ -32,4 +32,4 @@ class Intake:
     taken: tuple[Taken, ...] = ()
     held: tuple[Held, ...] = ()
     arriving: tuple[str, ...] = ()  # still being copied; the next run looks again
-    warnings: tuple[str, ...] = ()  # settings that apply to nothing
+    warnings: tuple[str, ...] = ()  # such as settings that apply to nothing

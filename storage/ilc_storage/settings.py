@@ -13,16 +13,15 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 
 from ilc.acoustics.quantities import canonical_quantity
 from ilc.defaults import SEED, Bandwidth, Form, Method, Outliers, Situation
-from ilc.errors import InputError, Place
 from ilc.options import StudyOptions, TableOptions
 from ilc_storage.reading.options import ReadOptions
 from ilc_storage.rounds.settings import RoundSettings
 from ilc_storage.settings_faults import invalid_setting, invalid_toml
+from ilc_storage.toml_text import read_toml_text
 
-MOST_BYTES = 2_000_000
 MOST_TRIALS = 1_000_000
 
-Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False, strict=True)]
 
 
 class _Table(BaseModel):
@@ -139,7 +138,7 @@ class HowToRead:
 class Settings(_Table):
     """All of `ilc.toml`."""
 
-    seed: Annotated[int, Field(ge=0)] = SEED
+    seed: Annotated[int, Field(ge=0, strict=True)] = SEED
     trials: Annotated[int, Field(ge=1, le=MOST_TRIALS)] | None = None
     outliers: Outliers = "remove"
     quantities: dict[str, QuantitySettings] = {}
@@ -189,7 +188,7 @@ class Settings(_Table):
         key = vars(how.options) | {
             "quantity": how.quantity,
             "further_replicates": how.further_replicates,
-            "quantities": {s: q for s in studies if not how.quantity and (q := self.study(s).quantity)},
+            "quantities": {s: q for s in studies if s != how.study and (q := self.study(s).quantity)},
         }
         return json.dumps({k: v for k, v in key.items() if v}, sort_keys=True)
 
@@ -214,27 +213,15 @@ def matches(path: str, pattern: str) -> bool:
 
 def load_settings(path: Path) -> Settings:
     """Read `ilc.toml`, however an editor has encoded it."""
-    if path.stat().st_size > MOST_BYTES:
-        cause = f"The file is larger than {MOST_BYTES // 10**6} MB."
-        raise InputError(cause, "Check that it is the settings file.", Place(str(path)))
-    return parse_settings(_decode(path.read_bytes()), str(path))
+    return parse_settings(read_toml_text(path), str(path))
 
 
 def parse_settings(text: str, file: str = "ilc.toml") -> Settings:
     """Turn the text of `ilc.toml` into settings, or say which line is at fault."""
-    text = re.sub(r"\r\n?", "\n", text) + "\n"
+    text += "\n"  # so that a fault in the last line has a line number
     try:
         return Settings.model_validate(tomllib.loads(text))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise invalid_toml(error, text, file) from None
     except ValidationError as error:
         raise invalid_setting(error, Settings, text, file) from None
-
-
-def _decode(content: bytes) -> str:
-    if content.startswith((b"\xff\xfe", b"\xfe\xff")):
-        return content.decode("utf-16", errors="replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")

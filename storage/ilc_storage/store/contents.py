@@ -13,7 +13,16 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from ilc.errors import InputError, Place
-from ilc_storage.store.layout import ENTRY_COLUMNS, FILE, FORMAT, FORMAT_FILE, RESULT, RESULTS, Entry
+from ilc_storage.store.layout import (
+    ENTRY_SCHEMA,
+    FILE,
+    FORMAT,
+    FORMAT_FILE,
+    RESULT,
+    RESULTS,
+    WITHDRAWAL,
+    Entry,
+)
 from ilc_storage.store.location import Location
 
 if TYPE_CHECKING:
@@ -93,17 +102,25 @@ def open_table(location: Location) -> "DeltaTable | None":
         return DeltaTable(location.address, storage_options=location.delta_options())
 
 
+def listed_files(table: "DeltaTable") -> list[dict[str, Any]]:
+    """Return the path and the bounds of each file that the Delta log lists."""
+    actions = table.get_add_actions(flatten=True)
+    names = [name for name in actions.column_names if name == "path" or name.startswith(("min.", "max."))]
+    rows = zip(*(actions[name].to_pylist() for name in names), strict=True)
+    return [dict(zip(names, row, strict=True)) for row in rows]
+
+
 def read_contents(location: Location) -> Contents:
     """Read the store's history. No result is read."""
     table = open_table(location)
     if table is None:
         return Contents(location)
     parts, histories = [], []
-    for file in pa.table(table.get_add_actions(flatten=True)).to_pylist():
+    for file in listed_files(table):
         name, kinds = unquote(file["path"]), {file.get("min.record"), file.get("max.record")}
         if kinds != {RESULT}:
             histories.append(name)
-        if kinds not in ({FILE}, {"withdrawal"}):
+        if kinds not in ({FILE}, {WITHDRAWAL}):
             studies = file.get("min.study") or "", file.get("max.study")
             parts.append(
                 Part(name, *studies, file.get("min.entry") or 0, file.get("max.entry") or float("inf"))
@@ -116,7 +133,9 @@ def read_contents(location: Location) -> Contents:
 def _entries_in(location: Location, name: str) -> tuple[Entry, ...]:
     # Cached by name: a file of the table never changes, and its name is never used again.
     with _readable(location), pq.ParquetFile(location.path(name), filesystem=location.filesystem) as file:
-        batches = (b.filter(pc.is_valid(b["details"])) for b in file.iter_batches(columns=ENTRY_COLUMNS))
+        # Other writers choose other types for text.
+        typed = (batch.cast(ENTRY_SCHEMA) for batch in file.iter_batches(columns=ENTRY_SCHEMA.names))
+        batches = (batch.filter(pc.is_valid(batch["details"])) for batch in typed)
         return tuple(Entry.from_row(row) for batch in batches for row in batch.to_pylist())
 
 

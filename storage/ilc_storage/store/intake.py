@@ -1,11 +1,13 @@
 """Take the inbox into the store."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 from ilc.arrays import Mapper
-from ilc.errors import suggestion
+from ilc.errors import InputError, suggestion
 from ilc.intake import Intake
+from ilc_storage.runs import LATEST, find_run, read_manifest
 from ilc_storage.settings import Settings, matches
 from ilc_storage.store.contents import Contents
 from ilc_storage.store.inbox import InboxFile, scan
@@ -33,10 +35,22 @@ def take_in(workspace: Workspace, mapper: Mapper = map) -> Intake:
         # Imported late: with nothing new, nothing needs pandas.
         from ilc_storage.store.arrivals import take_changes
 
-        intake = take_changes(workspace, files, memory, mapper)
+        lost = tuple(_lost_history(workspace, contents))
+        intake = replace(take_changes(workspace, files, memory, mapper), warnings=lost)
         contents = workspace.store.contents()
     held = tuple(sorted([*intake.held, *faults], key=lambda one: one.file))
-    return replace(intake, held=held, warnings=tuple(_unused_settings(workspace.settings, files, contents)))
+    warnings = (*intake.warnings, *_unused_settings(workspace.settings, files, contents))
+    return replace(intake, held=held, warnings=warnings)
+
+
+def _lost_history(workspace: Workspace, contents: Contents) -> Iterator[str]:
+    with suppress(InputError):
+        run = find_run(workspace, LATEST)
+        if (used := read_manifest(run).get("store", {}).get("entry", 0)) > contents.head:
+            yield (
+                f"Run {run.name} used entry {used} of the store, which had only {contents.head} now. "
+                "Withdrawals and files that have left the inbox may be lost: restore it if they matter."
+            )
 
 
 def _unused_settings(settings: Settings, files: Mapping[str, InboxFile], contents: Contents) -> Iterator[str]:

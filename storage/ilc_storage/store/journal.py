@@ -22,7 +22,7 @@ from deltalake.transaction import AddAction
 
 from ilc.errors import InputError, Place
 from ilc_storage.durable import flush, replace_file
-from ilc_storage.store.contents import Contents, open_table, read_results
+from ilc_storage.store.contents import Contents, listed_files, open_table, read_results
 from ilc_storage.store.layout import FORMAT, FORMAT_FILE, HISTORY, INCOMING, RESULT, SCHEMA, Entry, in_schema
 from ilc_storage.store.location import Location
 
@@ -117,7 +117,7 @@ def clear_up(location: Location, private: Path) -> None:
     token = note.read_text("ascii", errors="replace") if note.exists() else ""
     if re.fullmatch(r"[0-9a-f]{16}", token):
         table = open_table(location)
-        listed = set(pa.table(table.get_add_actions())["path"].to_pylist()) if table else set()
+        listed = {file["path"] for file in listed_files(table)} if table else set()
         for name in location.names():
             if name.startswith(f"part-{token}-") and name not in listed:
                 location.delete(name)

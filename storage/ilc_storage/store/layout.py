@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 from typing import Any, Self
 
 import pyarrow as pa
@@ -94,14 +94,17 @@ class Entry:
             "warnings": self.warnings,
             "program": self.program,
         }
-        return {name: getattr(self, name) for name in ENTRY_COLUMNS[:-1]} | {"details": json.dumps(details)}
+        return {name: getattr(self, name) for name in (*_PLAIN, "recorded_at")} | {
+            "details": json.dumps(details)
+        }
 
     @classmethod
     def from_row(cls, row: Mapping[str, Any]) -> Self:
-        """Return the entry that a row of the table records."""
+        """Return the entry that a row in `ENTRY_SCHEMA` records."""
         details = json.loads(row["details"])
         return cls(
-            **{name: row[name] for name in ENTRY_COLUMNS[:-1]},
+            **{name: row[name] for name in _PLAIN},
+            recorded_at=datetime.fromtimestamp(0, UTC) + timedelta(microseconds=row["recorded_at"]),
             studies={s: Share(v["results"], v["fingerprint"]) for s, v in details["studies"].items()},
             settings=json.dumps(details["settings"], sort_keys=True),
             notes=tuple(details["notes"]),
@@ -110,7 +113,9 @@ class Entry:
         )
 
 
-ENTRY_COLUMNS = [*HISTORY.names, "reason", "details"]
+_PLAIN = ("record", "entry", "supersedes", "file", "digest", "reason")
+# The time in microseconds: for a timestamp, Arrow would import pandas, which the shortest runs do without.
+ENTRY_SCHEMA = pa.schema([*map(SCHEMA.field, _PLAIN), ("recorded_at", pa.int64()), SCHEMA.field("details")])
 
 
 def in_schema(table: pa.Table) -> pa.Table:

@@ -12,13 +12,8 @@ import pyarrow as pa
 
 from ilc.arrays import Bools, Ints
 from ilc.columns import CELL, OPTIONAL, ORIGIN, RESULT
+from ilc_storage.reading.identity import identity_columns
 from ilc_storage.store.layout import RESULTS
-
-# A result that is sent again with another remark is still the same result.
-REMARKS = frozenset(
-    {"comment", "comments", "note", "notes", "remark", "remarks", "reason", "source"}
-    | {"anmerkung", "bemerkung", "bemerkungen", "kommentar", "commentaire", "remarque"}
-)
 
 
 def as_stored(results: pd.DataFrame, *, further_replicates: bool) -> pa.Table:
@@ -79,7 +74,9 @@ def matchings(rows: pd.DataFrame) -> Iterator[Matching]:
     """
     base = group_numbers(rows, [*CELL, "replicate", "series"])
     codes, texts = pd.factorize(rows["factors"])
-    factors = [{k: v for k, v in json.loads(text or "{}").items() if k not in REMARKS} for text in texts]
+    extras = [json.loads(text or "{}") for text in texts]
+    telling = identity_columns(pd.DataFrame(columns=sorted({name for given in extras for name in given})))
+    factors = [{name: given[name] for name in telling if name in given} for given in extras]
     shapes = sorted({tuple(sorted(given)) for given in factors}, key=lambda names: (-len(names), names))
     shape = np.array([shapes.index(tuple(sorted(given))) for given in factors], np.int64)[codes]
 

@@ -5,6 +5,7 @@ import re
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING
 
@@ -104,7 +105,11 @@ def _read(
             f"The store's {candidate.source} is missing or damaged.", "Restore it from a backup."
         )
     try:
-        reading = read_file(copy, how.options, name=candidate.file, study=how.study, quantity=how.quantity)
+        read = partial(read_file, copy, how.options, name=candidate.file, study=how.study)
+        reading = read(quantity=how.quantity)
+        defaults = {study: _quantity(study, how, batch) for study in reading.results["study"].unique()}
+        if how.quantity and set(defaults.values()) != {how.quantity}:
+            reading = read(quantity="")
     except (InputError, OSError):
         raise
     except Exception as error:
@@ -113,19 +118,24 @@ def _read(
         raise InputError(cause, "Save it as CSV or xlsx, and please report the failure.") from error
     finally:
         copy.unlink()
-    results = _with_defaults(reading.results, batch.quantities)
+    results = _with_defaults(reading.results, defaults)
     if not has_result(results).any():
         raise InputError("It holds no results: every value is empty.", "Ask for the file that was filled in.")
     table = as_stored(results, further_replicates=how.further_replicates and reading.numbered)
     return table, (tuple(reading.notes[:_MOST_NOTES]), tuple(reading.warnings[:_MOST_NOTES]))
 
 
+def _quantity(study: str, how: HowToRead, batch: Batch) -> str:
+    """Return the default for a row of this study: its file's own, else its study's, else its folder's."""
+    is_files_own = how.quantity != batch.quantities.get(how.study, "")
+    return how.quantity if is_files_own else batch.quantities.get(study, how.quantity)
+
+
 def _with_defaults(results: pd.DataFrame, quantities: Mapping[str, str]) -> pd.DataFrame:
-    studies = results["study"].unique()
-    if "" in studies:
+    if "" in quantities:
         remedy = "Move it into a folder inbox/<study>/, or give it a study column."
         raise InputError("It does not say which study it belongs to.", remedy)
-    if not any(study in quantities for study in studies) or not (results["quantity"] == "").any():
+    if not any(quantities.values()) or not (results["quantity"] == "").any():
         return results
     default = results["study"].astype("str").map({s: canonical_quantity(q) for s, q in quantities.items()})
     quantity = results["quantity"].astype("str")

@@ -11,7 +11,7 @@ demo: .venv/with-ilc
 test: .venv/with-test
 	$(BIN)/pytest -q -n 2 -m "not slow"
 
-test-slow: .venv/with-test
+test-slow: .venv/with-test .venv/schemas
 	$(BIN)/pytest -q -n 2 -m slow
 
 # The built wheel, installed and run far from the checkout.
@@ -38,6 +38,11 @@ constraints: $(BIN)/uv
 $(BIN)/uv:
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet uv
+
+# Only the schemas in these two are read, to validate deploy/.
+.venv/schemas: | $(BIN)/uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps --target $@ \
+		dask-kubernetes==2026.3.0 kubernetes-validate==1.37.0
 
 .venv/with-ilc: pyproject.toml constraints.txt | $(BIN)/uv
 	$(INSTALL) --editable .

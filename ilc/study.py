@@ -11,6 +11,7 @@ from ilc.options import StudyOptions
 from ilc.plausibility import plausibility_warnings
 from ilc.precision.analysis import analyze_ruled
 from ilc.precision.outcome import Analysis
+from ilc.precision.relationships import relationships
 from ilc.precision.rulings import Ruled, apply_rulings
 from ilc.precision.spectrum_screening import screen_spectra
 from ilc.results import coded, factor_columns, normalise
@@ -30,7 +31,7 @@ def analyze_study(
     """
     measured = coded(results)
     ruled = apply_rulings(measured, decisions)
-    warnings = plausibility_warnings(normalise(measured[~ruled.excluded]))
+    warnings = plausibility_warnings(normalise(_still_in(measured, ruled)))
     everything, derived = measured, []
     if options.ratings and (rated := _with_ratings(measured, ruled, options, decisions)):
         everything, ruled = rated
@@ -45,11 +46,21 @@ def analyze_study(
         reference=reference,
         derived=derived,
     )
-    spectra = screen_spectra(analysis.cells[~analysis.cells["quantity"].isin(derived)])
-    studies = _declared(analysis.studies, options)
-    return Analysis.from_frames(
-        analysis.frames() | {"studies": studies, "spectra": spectra, "warnings": warnings}
-    )
+    more = {
+        "studies": _declared(analysis.studies, options),
+        "spectra": screen_spectra(analysis.cells[~analysis.cells["quantity"].isin(derived)]),
+        "relationships": relationships(analysis.precision[~analysis.precision["quantity"].isin(derived)]),
+        "warnings": warnings,
+    }
+    return Analysis.from_frames(analysis.frames() | more)
+
+
+def _still_in(measured: pd.DataFrame, ruled: Ruled) -> pd.DataFrame:
+    """Leave out spectra that are excluded whole. Single excluded bands stay, or they would look missing."""
+    if not ruled.excluded.any():
+        return measured
+    spectrum = [measured[name] for name in ("study", "quantity", "specimen", "lab")]
+    return measured[~pd.Series(ruled.excluded).groupby(spectrum, observed=True).transform("all")]
 
 
 def _with_ratings(

@@ -14,9 +14,9 @@ Weight: TypeAlias = Literal["decide", "warn", "note", "ok"]
 WEIGHTS: tuple[Weight, ...] = ("decide", "warn", "ok", "note")
 
 SYMBOL = re.compile(
-    r"(?<!\w)(σ|α|s|u|U|x|E|A|R|D|L|C|DL|ΔL|R′|L′)_"
+    r"(?<!\w)(σ|α|ν|s|u|U|x|E|A|R|D|L|C|DL|ΔL|R′|L′)_"
     r"((?:tr,|I,)?(?:50|100)-(?:2500|3150|5000)|I,Δ|α,NRD|n,r,w|nT,w|n,w|nT|R95"
-    r"|R|r|L|I|s|p|w|n|T|c|α|pt|tr|obj|situ|day|operator)(?!\w)"
+    r"|R|r|L|I|s|p|w|n|T|c|α|pt|tr|obj|eff|situ|day|operator)(?!\w)"
 )
 
 
@@ -28,6 +28,7 @@ class Finding:
     text: str
     paste: str = ""  # a line for the user to copy, such as a ruling
     link: str = ""  # "#anchor", or a page beside this one
+    leading: bool = False  # the answer to the page's question, which comes first whatever its weight
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,8 +120,9 @@ class Page:
 
     def ranked_findings(self) -> list[Finding]:
         """Return the findings with the main result first, and then those that need a decision."""
-        main = next((finding for finding in self.findings if finding.weight == "ok"), None)
-        return sorted(self.findings, key=lambda finding: (finding is not main, WEIGHTS.index(finding.weight)))
+        leading = [finding for finding in self.findings if finding.leading]
+        main = leading or [finding for finding in self.findings if finding.weight == "ok"][:1]
+        return sorted(self.findings, key=lambda finding: (finding not in main, WEIGHTS.index(finding.weight)))
 
     def figures(self) -> list[Figure]:
         """Return every figure, in reading order."""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import pandas as pd
 
 from ilc.codes import in_natural_order
-from ilc.columns import CELL, LEVEL
+from ilc.columns import LEVEL
 from ilc.report.document import Block, Cell, Section, Table, Text
 from ilc.report.levels import Row
 from ilc.report.precision_tables import STATUS_WEIGHT
@@ -14,7 +14,7 @@ from ilc.rounding import fixed
 _MOST_RESULTS = 20_000
 _MOST_COLUMNS = 12
 _MOST_PER_CELL = 12
-_LEGEND = "* straggler (5 %). ** outlier (1 %). Struck through: excluded by a ruling."
+_LEGEND = "* straggler (5 %). ** outlier (1 %). Struck through: excluded by a ruling. † partly excluded."
 
 
 def forms_section(
@@ -36,16 +36,12 @@ def forms_section(
             return Cell(text, "note")
         return Cell(text + mark, STATUS_WEIGHT["outlier" if mark == "**" else "straggler"]) if mark else text
 
-    reported: dict[tuple[str, str, str], list[str]] = {}
-    columns = (results[name].tolist() for name in [*CELL[2:], "value", "censored"])
-    for specimen, band, lab, value, censored in zip(*columns, strict=True):
-        if censored or value == value:
-            reported.setdefault((specimen, f"{band:g}", lab), []).append(censored or f"{value:.10g}")
+    reported = _reported(results, precision)
 
     def listed(row: Row) -> str | Cell:
         values = reported.get(_key(row), [])
         more = [f"and {len(values) - _MOST_PER_CELL} more"] if len(values) > _MOST_PER_CELL else []
-        text = "\n".join(values[:_MOST_PER_CELL] + more)
+        text = "\n".join(values[:_MOST_PER_CELL] + more) + " †" * ("partly excluded" in row["reason"])
         return Cell(text, "note") if row["status"] == "excluded" else text
 
     blocks: list[Block] = [Text(_LEGEND)]
@@ -54,6 +50,23 @@ def forms_section(
     if cells["sd"].notna().any():
         blocks += _form("Form C, cell standard deviations", rows, lambda row: starred(row, "sd", True))
     return Section(title, blocks, anchor=f"{name}-forms", folded=True)
+
+
+def _reported(results: pd.DataFrame, precision: pd.DataFrame) -> dict[tuple[str, str, str], list[str]]:
+    """Return each cell's results with the decimals that the labs gave, unless those are absurdly many."""
+    reported: dict[tuple[str, str, str], list[str]] = {}
+    most = precision.groupby("specimen")["decimals"].max() + 2
+    for specimen, own in results.groupby("specimen"):
+        values = own["value"].dropna().to_numpy()
+        limit = int(most.get(specimen, 0))
+        decimals = next((d for d in range(limit) if (values.round(d) == values).all()), limit)
+        columns = (own[name].tolist() for name in ("band_hz", "lab", "value", "censored"))
+        for band, lab, value, censored in zip(*columns, strict=True):
+            if censored or value == value:
+                reported.setdefault((str(specimen), f"{band:g}", lab), []).append(
+                    censored or fixed(value, decimals)
+                )
+    return reported
 
 
 def _key(row: Row) -> tuple[str, str, str]:

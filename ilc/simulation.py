@@ -91,6 +91,7 @@ def true_levels(table: SigmaTable | None = None, **design: Any) -> pd.DataFrame:
                     "true_mean": truth.mean.ravel(),
                     "true_repeatability_sd": truth.within.ravel(),
                     "true_reproducibility_sd": truth.total.ravel(),
+                    "simulated": "yes",
                 }
             )
             for truth in truths

@@ -13,41 +13,53 @@ TOLERANCE = 0.03
 RISK = 0.05
 AGREES, DISAGREES, TOO_FEW = "agrees", "disagrees", "too_few"
 _FEWEST_DOF = 2
+_SHIFT_AND_TILT = np.array([[0.5, 0.5], [-0.5, 0.5]])
 
 
 def difference_test(lines: Lines, errors: LineErrors, other: Lines, levels: Floats) -> Floats:
     """Return the p-value of the difference between two lines, at the `anchors` of the fitted one.
 
-    The logarithms d of the ratios at the low and the high level are tested together, dᵀV⁻¹d/2 against
-    F(2, ν), after taking off the common shift within `TOLERANCE` that explains most of them. A fit with one
-    coefficient has one ratio. Logarithms, because the standard error of σ is proportional to σ.
+    The ratio q of the lines at the low and at the high level becomes d = 1.5·(q^⅔ − 1), which is close to
+    normal (Wilson and Hilferty). The mean of the two and half their difference are tested together, dᵀV⁻¹d/2
+    against F(2, ν), after a common shift within `TOLERANCE` is taken off. One coefficient gives one ratio.
     """
     ends = levels[:, [0, 2]]
-    fitted = lines.sigma(ends)
-    quotient = ratio(fitted, other.sigma(ends), np.inf)
-    difference = np.log(np.clip(quotient, 1e-9, 1e9))
-    gradient = ratio(gradient_at(ends), fitted[..., None])
-    covariance = gradient @ errors.covariance @ gradient.transpose(0, 2, 1)
-    low, high, shared = covariance[:, 0, 0], covariance[:, 1, 1], covariance[:, 0, 1] * lines.has_both
-
-    share_of_low = ratio(high - shared, low + high - 2 * shared, 0.5)
-    common = share_of_low * difference[:, 0] + (1 - share_of_low) * difference[:, 1]
-    d_low, d_high = (difference - np.clip(common, np.log1p(-TOLERANCE), np.log1p(TOLERANCE))[:, None]).T
-    # With one coefficient both ends are the same level, and this is t².
-    f = ratio(high * d_low**2 - 2 * shared * d_low * d_high + low * d_high**2, 2 * (low * high - shared**2))
-    dof = errors.of(gradient)[1].min(axis=-1)
+    quotient = np.minimum(ratio(lines.sigma(ends), other.sigma(ends), np.inf), 1e9)
+    shift, tilt = _SHIFT_AND_TILT @ (1.5 * (quotient ** (2 / 3) - 1)).T
+    covariance, dof = _steadied_covariance(lines, errors, levels)
+    of_tilt = np.where(lines.has_both, covariance[:, 1, 1], np.inf)
+    slope = ratio(covariance[:, 0, 1], of_tilt)
+    beyond = np.maximum(np.abs(shift - slope * tilt) - TOLERANCE, 0)
+    statistic = ratio(beyond**2, covariance[:, 0, 0] - slope * covariance[:, 0, 1]) + ratio(tilt**2, of_tilt)
+    coefficients = 1.0 + lines.has_both
     testable = (errors.lab_dof >= _FEWEST_DOF) & np.isfinite(other.n)
-    return np.where(testable, fdtrc(1.0 + lines.has_both, dof, f), np.nan)
+    return np.where(testable, fdtrc(coefficients, dof, statistic / coefficients), np.nan)
 
 
 def detectable_change(lines: Lines, errors: LineErrors, levels: Floats, tests: int) -> Floats:
     """Return the relative rise of a band's whole line that would be found about every second time."""
-    typical = levels[:, [1]]
-    error, dof = (figure[:, 0] for figure in errors.of(gradient_at(typical)))
+    covariance, dof = _steadied_covariance(lines, errors, levels)
     coefficients = 1.0 + lines.has_both
-    critical = np.sqrt(coefficients * fdtri(coefficients, dof, 1 - RISK / max(tests, 1)))
-    rise: Floats = np.exp(np.minimum(critical * ratio(error, lines.sigma(typical)[:, 0]), 50))
-    return (1 + TOLERANCE) * rise - 1
+    critical = coefficients * fdtri(coefficients, dof, 1 - RISK / max(tests, 1))
+    rise: Floats = (1 + (TOLERANCE + np.sqrt(critical * covariance[:, 0, 0])) / 1.5) ** 1.5 - 1
+    return rise
+
+
+def _steadied_covariance(lines: Lines, errors: LineErrors, levels: Floats) -> tuple[Floats, Floats]:
+    """Return the relative covariance of shift and tilt, and its degrees of freedom.
+
+    Among twenty bands, one's variance is often low by chance, and would raise a false alarm. So none may be
+    less than what normal theory gives, times the factor by which all bands together exceed that.
+    """
+    ends = levels[:, [0, 2]]
+    at_ends = ratio(gradient_at(ends), lines.sigma(ends)[..., None])
+    gradient = _SHIFT_AND_TILT @ at_ends
+    own, theory = (gradient @ v @ gradient.transpose(0, 2, 1) for v in (errors.covariance, errors.by_theory))
+    variance, least = np.einsum("bii->bi", own), np.einsum("bii->bi", theory)
+    excess = ratio(variance, least)
+    factor = np.maximum(ratio(np.nansum(excess, axis=0), np.isfinite(excess).sum(axis=0), 1.0), 1)
+    shortfall = np.maximum(factor * least - variance, 0)
+    return own + shortfall[:, :, None] * np.eye(2), errors.of(at_ends)[1].min(axis=-1)
 
 
 def holm(p_values: pd.Series) -> pd.Series:

@@ -53,6 +53,8 @@ class Crosscheck:
     def units(self) -> list[tuple[int, Trials]]:
         """Return the units of work with their bands. How they are cut depends on the design alone."""
         weight = self._weight()
+        # Where s_R is low by chance, σ_r/σ_R comes out high, and would narrow the range that s_R is held to.
+        share = np.minimum(self.evidence.within_share, np.median(self.evidence.within_share))
         units = []
         for band, band_hz in enumerate(self.evidence.band_hz):
             seats = list(_seats(self.evidence, band))
@@ -66,7 +68,7 @@ class Crosscheck:
                     weight[band],
                     self.anchors[band],
                     np.nan_to_num([(lines.m[band], lines.n[band]) for lines in self.tables.values()]),
-                    float(self.evidence.within_share[band]),
+                    float(share[band]),
                     float(np.nan_to_num(self.correlation.specimens)),
                     float(np.nan_to_num(self.correlation.studies)),
                     self.form,

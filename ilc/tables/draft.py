@@ -11,8 +11,6 @@ from ilc.tables.fit import Lines, Points, normal_equations
 from ilc.tables.intervals import LineErrors
 
 FEWEST_BANDS = 4
-_CAUTION = 1.4
-"""Each degree of freedom is charged this much more, since plain C_p now and then hardly smooths at all."""
 _STIFFNESSES = 10 ** np.arange(3, -3.1, -0.5)
 _MOST_STEPS = 40
 
@@ -131,6 +129,4 @@ def _risk(curves: _Curves, points: Points, penalty: Floats, covariance: Floats) 
     a = normal_equations(points, *curves.coefficients.T)[0]
     to_score = _block_diagonal(jacobian.transpose(0, 2, 1) @ a)
     matrix = _block_diagonal(information) + penalty + 1e-3 * np.eye(len(penalty))
-    return float(
-        distance + 2 * _CAUTION * np.trace(np.linalg.solve(matrix, to_score @ covariance @ to_score.T))
-    )
+    return float(distance + 2 * np.trace(np.linalg.solve(matrix, to_score @ covariance @ to_score.T)))

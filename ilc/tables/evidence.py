@@ -73,9 +73,9 @@ class Evidence:
 def gather(condition: Condition, levels: pd.DataFrame, cells: pd.DataFrame) -> Evidence:
     """Arrange levels and their cells.
 
-    `levels` has `LEVEL`, mean, sd, sd_all, removes_outliers and robust, and a dof that is NaN where it is the
-    one-way analysis's. `cells` is `Analysis.cells` with integers `lab_code` and `identity`, and may hold other
-    levels too.
+    `levels` has `LEVEL`, mean, sd, sd_all, removes_outliers, robust, and a dof that is NaN where it
+    is the one-way analysis's. `cells` is `Analysis.cells` with integers `lab_code` and `identity`, and may
+    hold other levels too.
     """
     levels = levels.sort_values(["band_hz", "study", "quantity", "specimen"], ignore_index=True)
     band_hz, band = np.unique(levels["band_hz"].to_numpy(float), return_inverse=True)

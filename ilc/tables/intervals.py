@@ -16,6 +16,7 @@ class LineErrors:
 
     from_labs: Floats
     from_scatter: Floats
+    by_theory: Floats  # what independent levels of normal results would give
     lab_dof: Floats
     scatter_dof: Floats
     scatter: Floats  # relative standard deviation of the specimens' own σ about the line
@@ -63,7 +64,8 @@ def line_errors(evidence: Evidence, lines: Lines) -> LineErrors:
     level_key = np.ravel_multi_index(at, sigma.shape)
     variance, seen = (np.bincount(level_key, x**2, sigma.size).reshape(sigma.shape) for x in (move, terms.sd))
     # Where no lab can be spared, as with two labs, normal theory gives the variance of s.
-    assumed = np.where(seen > 0, 0.0, sigma**2 * (c4(points.dof) ** -2 - 1))
+    normal = sigma**2 * (c4(points.dof) ** -2 - 1)
+    assumed = np.where(seen > 0, 0.0, normal)
     gradient = gradient_at(points.level)
     unexplained = 1 - weight * np.einsum("bki,bij,bkj->bk", gradient, inverse, gradient)
     excess = (weight * ((points.sd - sigma) ** 2 - unexplained * (variance + assumed))).sum(axis=-1)
@@ -77,10 +79,13 @@ def line_errors(evidence: Evidence, lines: Lines) -> LineErrors:
 
     studies = evidence.levels.groupby("band")["study"].nunique().to_numpy()
     lab_dof = np.minimum(evidence.labs_per_band() - 1, evidence.labs_per_band(linked=False) - studies)
+    # A tier within labs has degrees of freedom of its own, but the same teams measure all of a study.
+    own = evidence.levels.groupby(["band", "study"])["dof"].max().groupby("band").sum().to_numpy()
     return LineErrors(
         np.einsum("ubi,ubj->bij", lab_terms, lab_terms) + carried(assumed),
         carried(tau_squared[:, None] * sigma**2),
-        np.clip(lab_dof, 1, np.maximum(points.dof.sum(axis=-1), 1)),
+        carried(normal + points.noise * (lines.m[:, None] * sigma) ** 2),
+        np.clip(np.maximum(lab_dof, own), 1, np.maximum(points.dof.sum(axis=-1), 1)),
         scatter_dof.astype(float),
         np.where(scatter_dof > 0, np.sqrt(tau_squared), np.nan),
         lab_terms,

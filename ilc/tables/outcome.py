@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from ilc.acoustics.correlated_ratings import RatingCorrelation
 from ilc.tables.pools import POOL
 from ilc.tables.regenerated import Regenerated
 
@@ -26,7 +27,8 @@ _FILES = {
     "draft": ("bands", f"{_KEY} draft_m draft_n"),
     "support": (
         "bands",
-        f"{_KEY} studies specimens labs level_min level_max scatter outlier_effect ratio ratio_low ratio_high",
+        f"{_KEY} studies specimens labs level_min level_max scatter outlier_effect "
+        "ratio ratio_low ratio_high",
     ),
     "residuals": ("residuals", f"{_KEY} study specimen labs mean sd dof sigma standardised_residual"),
     "study_influence": ("study_influence", f"{_KEY} study m n change"),
@@ -42,6 +44,7 @@ class Revision:
     missing_studies: Sequence[str]
     linked_labs: int  # labs known to have taken part in more than one study
     unmatched_links: Sequence[str]
+    correlation: RatingCorrelation
     seed: int
 
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -50,7 +53,7 @@ class Revision:
         tables["draft"] = tables["draft"].rename(columns={"draft_m": "m", "draft_n": "n"})
         compared = tables["comparison"]["published_sigma"].notna()
         tables["comparison"] = tables["comparison"][compared].reset_index(drop=True)
-        return {**tables, "table_studies": self.studies}
+        return {**tables, "table_studies": self.studies, **self.correlation.tables()}
 
     def _joined(self, part: str, columns: list[str]) -> pd.DataFrame:
         frames = [

@@ -37,6 +37,7 @@ class Regenerated:
     curves: pd.DataFrame  # the line and its interval over the range of the levels, for figures
     residuals: pd.DataFrame
     study_influence: pd.DataFrame
+    overall: tuple[float, ...]  # σ over the compared table's in all bands together, and its 95 % limits
     crosscheck: pd.DataFrame = field(default_factory=pd.DataFrame)
     ratio: tuple[float, ...] = ()  # σ_r over this table's σ in all bands together, and its 95 % limits
 
@@ -108,6 +109,7 @@ def fit_table(pool: Pool, evidence: Evidence, compared: Compared, options: Table
         _curves(evidence, lines, errors),
         residuals(evidence, lines),
         study_influence(evidence, lines, form, at[:, 1]),
+        _overall(lines, errors, compared.lines, at[:, 1]),
     )
     return Fitted(table, evidence, lines, errors, at, compared.lines, draft)
 
@@ -120,8 +122,17 @@ def with_ratio(between: Fitted, within: Fitted) -> Fitted:
     figures = ratio_of_tables(top, bottom, pairs, between.anchors[pairs[1], 1])
     bands = between.table.bands.copy()
     bands.loc[pairs[1], ["ratio", "ratio_low", "ratio_high"]] = figures[:-1]
-    overall = tuple(figures[-1].tolist()) if np.isfinite(figures[-1]).all() else ()
-    return replace(between, table=replace(between.table, bands=bands, ratio=overall))
+    return replace(between, table=replace(between.table, bands=bands, ratio=_if_known(figures[-1])))
+
+
+def _overall(lines: Lines, errors: LineErrors, other: Lines, level: Floats) -> tuple[float, ...]:
+    exact = replace(errors, **{n: 0 * getattr(errors, n) for n in ("from_labs", "from_scatter", "lab_terms")})
+    pairs = np.tile(np.arange(len(level)), (2, 1))
+    return _if_known(ratio_of_tables((lines, errors), (other, exact), pairs, level)[-1])
+
+
+def _if_known(figures: Floats) -> tuple[float, ...]:
+    return tuple(figures.tolist()) if np.isfinite(figures).all() else ()
 
 
 def _with_interval(lines: Lines, errors: LineErrors, level: Floats) -> tuple[Floats, Floats, Floats]:

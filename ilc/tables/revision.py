@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ilc.acoustics.correlated_ratings import study_correlation
 from ilc.acoustics.quantities import canonical_quantity
 from ilc.acoustics.sigma_table import SigmaTable
 from ilc.arrays import Floats, Mapper
@@ -18,7 +19,7 @@ from ilc.tables.crosscheck import Crosscheck, number_of_trials
 from ilc.tables.outcome import Revision
 from ilc.tables.pools import NO_QUANTITY, POOL, Pool, pool_studies
 from ilc.tables.regenerated import Fitted, Regenerated, fit_table, with_ratio
-from ilc.tables.sources import STUDY, evidence_by_condition, with_lab_codes
+from ilc.tables.sources import STUDY, evidence_by_condition, with_lab_codes, with_repeatability_dof
 from ilc.tables.trials import run_trials
 
 __all__ = ["Revision", "regenerate"]
@@ -74,6 +75,7 @@ def regenerate(
         _listing(analysis.studies, pools, tables),
         sorted(missing_studies),
         *_use_of_links(analysis, links),
+        study_correlation(analysis, seed=seed),
         seed,
     )
 
@@ -118,7 +120,10 @@ def _fit_pools(
     compare: Mapping[str, SigmaTable],
     links: pd.DataFrame | None,
 ) -> Iterator[Fitted]:
-    frames = (analysis.precision, analysis.cells.drop(columns=["mandel_h", "mandel_k", "reason"]))
+    frames = (
+        with_repeatability_dof(analysis),
+        analysis.cells.drop(columns=["mandel_h", "mandel_k", "reason"]),
+    )
     positions = [frame.groupby(STUDY, observed=True).indices for frame in frames]
     for pool, studies in pools.items():
         keys = list(studies[STUDY].itertuples(index=False, name=None))

@@ -1,4 +1,4 @@
-"""Pick from an analysis the levels and cells that speak of each condition (ISO 12999-1, situations A to C)."""
+"""The levels and cells of an analysis that speak of each condition (ISO 12999-1, situations A to C)."""
 
 from collections.abc import Iterator
 
@@ -7,9 +7,11 @@ import pandas as pd
 
 from ilc.columns import LEVEL
 from ilc.defaults import Condition
+from ilc.precision.outcome import Analysis
 from ilc.tables.evidence import Evidence, gather
 
 STUDY = ["study", "quantity"]
+_OWN_DOF = "repeatability_dof"
 
 
 def with_lab_codes(cells: pd.DataFrame, links: pd.DataFrame | None) -> pd.DataFrame:
@@ -27,29 +29,41 @@ def with_lab_codes(cells: pd.DataFrame, links: pd.DataFrame | None) -> pd.DataFr
     return cells.assign(lab_code=code, identity=identity[code])
 
 
+def with_repeatability_dof(analysis: Analysis) -> pd.DataFrame:
+    """Return `precision` with the degrees of freedom of s_r where the design is nested, and NaN elsewhere."""
+    if (components := analysis.extra.get("components")) is None:
+        return analysis.precision
+    innermost = components[components["tier"] == "repeatability"][[*LEVEL, "cumulative_dof"]]
+    return analysis.precision.merge(innermost.rename(columns={"cumulative_dof": _OWN_DOF}), "left", LEVEL)
+
+
 def evidence_by_condition(
     studies: pd.DataFrame, precision: pd.DataFrame, cells: pd.DataFrame
 ) -> Iterator[Evidence]:
     """Yield the evidence on σ_R, σ_situ and σ_r, as far as the studies of one pool give any.
 
-    The spread between the labs is σ_R in a study of situation A and σ_situ in one of situation B. The spread
-    within them is σ_r in every study, and all that a study of situation C gives.
+    The spread between the labs is σ_R in a study of situation A and σ_situ in one of situation B. A nested
+    factor `team` gives σ_situ too. The spread within labs is σ_r in every study, and all that C gives.
     """
-    levels = precision.merge(studies[[*STUDY, "situation", "outliers", "method", "nested"]], on=STUDY)
+    levels = precision.merge(studies[[*STUDY, "situation", "outliers", "method"]], on=STUDY)
     levels = levels.assign(
-        removes_outliers=levels["outliers"] == "remove", robust=levels["method"] == "robust"
+        removes_outliers=levels["outliers"] == "remove",
+        robust=levels["method"] == "robust",
     )
-    between = _figures(levels, "reproducibility_sd")
+    between = _figures(levels, "reproducibility_sd", "")
+    teams = _figures(levels, "in_situ_sd", "in_situ_dof")
     chosen: dict[Condition, pd.DataFrame] = {
-        "reproducibility": between[levels["situation"] == "A"],
-        "in_situ": between[levels["situation"] == "B"],
-        "repeatability": _figures(levels, "repeatability_sd"),
+        "reproducibility": between[between["situation"] == "A"],
+        "in_situ": pd.concat([between[between["situation"] == "B"], teams]).drop_duplicates(LEVEL),
+        "repeatability": _figures(levels, "repeatability_sd", _OWN_DOF),
     }
     for condition, rows in chosen.items():
-        if (usable := rows["sd"].notna()).any():
-            yield gather(condition, rows[usable], cells)
+        if len(rows):
+            yield gather(condition, rows, cells)
 
 
-def _figures(levels: pd.DataFrame, column: str) -> pd.DataFrame:
-    kept = levels[[*LEVEL, "labs", "mean", "removes_outliers", "robust"]]
-    return kept.assign(sd=levels[column], sd_all=levels[f"{column}_all"], dof=np.nan)
+def _figures(levels: pd.DataFrame, column: str, dof: str) -> pd.DataFrame:
+    sd = levels.get(column, np.nan)
+    kept = levels[[*LEVEL, "labs", "mean", "situation", "removes_outliers", "robust"]]
+    kept = kept.assign(sd=sd, sd_all=levels.get(f"{column}_all", sd), dof=levels.get(dof, np.nan))
+    return kept[kept["sd"].notna()]

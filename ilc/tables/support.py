@@ -63,7 +63,7 @@ def _one_step(evidence: Evidence, lines: Lines, code: np.ndarray, studies: int) 
 def ratio_of_tables(
     top: tuple[Lines, LineErrors], bottom: tuple[Lines, LineErrors], pairs: np.ndarray, level: Floats
 ) -> Floats:
-    """Return top/bottom with its 95 % limits for each pair of band positions, and last for all bands together.
+    """Return top/bottom with its 95 % limits for each pair of band positions, and last for all together.
 
     Both tables come from the same labs, so the jackknife is taken of the ratio's logarithm. The rest of each
     table's variance is added as if it were the same error in all bands.

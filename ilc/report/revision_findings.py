@@ -1,0 +1,221 @@
+"""The plain sentences on revised tables: does the published one hold, and what should the reader know?"""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from ilc.codes import listing, plural
+from ilc.report.document import Finding
+from ilc.report.revision_words import (
+    Subject,
+    bands_in_words,
+    column_decimals,
+    direction,
+    formula,
+    percent,
+    sigma_of,
+    with_limits,
+)
+from ilc.rounding import fixed
+from ilc.tables.comparison import TOLERANCE
+from ilc.tables.outcome import Revision
+from ilc.tables.regenerated import Regenerated
+
+_WEAK = 0.6
+"""If only a larger change than this would show, finding none says little."""
+_LARGE_PULL, _LARGE_REMOVAL = 0.15, 0.08
+SINGLE_NUMBERS, STUDIES = "single-numbers", "table-studies"
+
+
+def revision_findings(revision: Revision, subjects: Sequence[Subject]) -> list[Finding]:
+    """Return the verdict on each table, then what qualifies it."""
+    spectra = [subject for subject in subjects if not subject.is_single_number]
+    findings = [headline(s, table) for s in spectra for table in s.tables if _is_main(s, table)]
+    findings += _single_numbers([subject for subject in subjects if subject.is_single_number])
+    for subject in spectra:
+        findings += _repeatability(subject)
+        # α_p is rated from α_s, and would repeat its cautions.
+        if subject.pool.facts.step is None:
+            findings += _cautions(subject)
+    caveats = [(s, t.caveat) for s in subjects for t in s.tables[:1] if t.caveat]
+    for caveat in dict.fromkeys(text for _, text in caveats):
+        names = listing(subject.name for subject, text in caveats if text == caveat)
+        findings.append(Finding("warn", f"For {names}: {caveat}"))
+    return [*findings, *_archive(revision)]
+
+
+def headline(subject: Subject, table: Regenerated) -> Finding:
+    """Say in a sentence or two whether the compared table holds."""
+    bands, sigma, link = table.bands, sigma_of(table), f"#{subject.anchor}"
+    studies, labs = len(table.studies), int(bands["labs"].max())
+    specimens = len(table.residuals[["study", "specimen"]].drop_duplicates())
+    basis = f"{plural(studies, 'study', 'studies')}, {plural(specimens, 'specimen')}, {plural(labs, 'lab')}"
+    what = f"{sigma} of {subject.name}"
+    if not table.compared:
+        fitted = f"is fitted in {plural(len(bands), 'band')}" if table.has_bands else f"is {_line(table)}"
+        return Finding("ok", f"{what} {fitted} ({basis}). There is no table to compare it with.", link=link)
+    tested = bands[bands["verdict"].isin(["agrees", "disagrees"])]
+    if tested.empty:
+        text = f"The data are too few to say whether {table.compared} holds for {what} ({basis})."
+        return Finding("warn", text, link=link)
+    differs, overall = bands["verdict"] == "disagrees", _overall(table)
+    if differs.any():
+        where = f" in {differs.sum()} of {plural(len(tested), 'band')}" if table.has_bands else ""
+        text = f"{table.compared} does not hold for {what}{where} ({basis}). {_differences(table)} {overall}"
+        return Finding("decide", text.strip(), link=link)
+    if _is_off_overall(table):
+        text = (
+            f"{table.compared} does not hold for {what} as a whole, though no single band shows it ({basis})."
+        )
+        return Finding("decide", f"{text} {overall}", link=link)
+    detectable = float(tested["detectable"].median())
+    none = f"in none of {plural(len(tested), 'band')} does it differ" if len(tested) > 1 else "it differs no"
+    none += " more than chance explains" if len(tested) == 1 else " by more than chance explains"
+    if detectable > _WEAK:
+        text = (
+            f"The data do not contradict {table.compared} for {what}, but they are few ({basis}): "
+            f"only a rise of about {percent(detectable, signed=False)} would have shown."
+        )
+        return Finding("warn", f"{text} {overall}".strip(), link=link)
+    shown = f"A rise of about {percent(detectable, signed=False)}{' in one band' * table.has_bands}"
+    text = f"{table.compared} still holds for {what}: {none} ({basis}). {shown} would have shown. {overall}"
+    return Finding("ok", text.strip(), link=link)
+
+
+def _is_main(subject: Subject, table: Regenerated) -> bool:
+    return table.condition != "repeatability" or len(subject.tables) == 1
+
+
+def _line(table: Regenerated) -> str:
+    row = table.bands.iloc[0]
+    shown = {
+        name: with_limits(*row[[name, f"{name}_low", f"{name}_high"]], column_decimals(table.bands, name))
+        for name in ("m", "n")
+    }
+    unit = f" {table.pool.unit}".rstrip()
+    if pd.isna(row["m_high"]):
+        return shown["n"] + unit
+    n = f" and n = {shown['n']}{unit}" if table.form == "line" else ""
+    return f"{formula(table).partition('= ')[2]} with m = {shown['m']}{n}"
+
+
+def _is_off_overall(table: Regenerated) -> bool:
+    return bool(table.overall) and (table.overall[1] > 1 + TOLERANCE or table.overall[2] < 1 - TOLERANCE)
+
+
+def _overall(table: Regenerated) -> str:
+    if not table.overall or table.bands["published_n"].count() < 2:
+        return ""
+    value, low, high = (percent(figure - 1) for figure in table.overall)
+    return f"Over all bands the difference is {value} ({low} to {high})."
+
+
+def _differences(table: Regenerated) -> str:
+    bands, way = table.bands, direction(table.bands)
+    parts = []
+    for word in ("higher", "lower", "steeper", "flatter"):
+        if (chosen := (bands["verdict"] == "disagrees") & (way == word)).any():
+            sizes = bands["difference"][chosen].abs().agg(["min", "max"])
+            size = " to ".join(dict.fromkeys(percent(x, signed=False) for x in sizes)).replace(" % to", " to")
+            where = f" at {bands_in_words(bands['band_hz'], chosen)}" if table.has_bands else ""
+            parts.append(f"{size} {word}{where}" if word in ("higher", "lower") else f"{word}{where}")
+    return f"The studies' {sigma_of(table)} is {'; '.join(parts)}."
+
+
+def _single_numbers(subjects: Sequence[Subject]) -> Iterator[Finding]:
+    tables = [(subject, table) for subject in subjects for table in subject.tables]
+    by_verdict: dict[str, list[str]] = {}
+    for subject, table in tables:
+        row = table.bands.iloc[0]
+        change = f" ({percent(row['difference'])})" if row["verdict"] == "disagrees" else ""
+        by_verdict.setdefault(row["verdict"], []).append(f"{sigma_of(table)} of {subject.name}{change}")
+    differing, holding = by_verdict.get("disagrees", []), by_verdict.get("agrees", [])
+    names = listing(dict.fromkeys(table.compared for _, table in tables if table.compared))
+    if differing:
+        rest = f" {plural(len(holding), 'other figure')} of single numbers can stand." if holding else ""
+        text = f"{names} does not hold for {listing(differing, 4)}.{rest}"
+        yield Finding("decide", text, link=f"#{SINGLE_NUMBERS}")
+    elif holding:
+        text = f"The single numbers agree with {names}: {listing(holding, 4)}."
+        yield Finding("ok", text, link=f"#{SINGLE_NUMBERS}")
+
+
+def _repeatability(subject: Subject) -> Iterator[Finding]:
+    main, within = subject.tables[0], subject.tables[-1]
+    if main is within or within.condition != "repeatability":
+        return
+    verdict = headline(subject, within)
+    if verdict.weight == "decide":
+        yield verdict
+    if main.ratio:
+        stated = (within.bands.set_index("band_hz")["published_sigma"]).reindex(main.bands["band_hz"])
+        theirs = (stated.to_numpy() / main.bands["published_sigma"]).dropna()
+        says = ""
+        if len(theirs):
+            limits = dict.fromkeys(fixed(x, 1) for x in theirs.quantile([0.1, 0.9]))
+            says = f"; {main.compared} has {' to '.join(limits)}"
+        text = f"For {subject.name}, σ_r/{sigma_of(main)} is {with_limits(*main.ratio, decimals=2)}{says}."
+        yield Finding("note", text, link=f"#{subject.anchor}-basis")
+
+
+def _cautions(subject: Subject) -> Iterator[Finding]:
+    table, link = subject.tables[0], f"#{subject.anchor}-basis"
+    bands, what = table.bands, f"{sigma_of(table)} of {subject.name}"
+    flat = bands["note"].str.startswith("n alone")
+    if flat.any():
+        where = f"At {bands_in_words(bands['band_hz'], flat)} the" if table.has_bands else "The"
+        text = f"{where} specimens are too few or too alike for a slope, so {what} is a constant there."
+        yield Finding("warn" if table.compared else "note", text, link=link)
+    pull = table.study_influence.groupby("study")["change"].median().dropna()
+    if len(pull) > 2 and abs(pull[study := pull.abs().idxmax()]) > _LARGE_PULL:
+        text = f"Much rests on the study {study}: without it, {what} changes by {percent(pull[study])}."
+        yield Finding("warn", text, link=link)
+    if abs(effect := bands["outlier_effect"].median()) > _LARGE_REMOVAL:
+        text = f"Removing outliers changes {what} by {percent(effect)} in a typical band; chance gives −2 %."
+        yield Finding("warn", text, link=link)
+    yield from _crosschecks(subject, table)
+
+
+def _crosschecks(subject: Subject, table: Regenerated) -> Iterator[Finding]:
+    if table.crosscheck.empty:
+        return
+    from scipy.special import bdtrc
+
+    judged = table.crosscheck[table.crosscheck["verdict"] != "too_few"]
+    counts = (judged["verdict"] == "disagrees").groupby([judged["table"], judged["check"]], sort=False)
+    failed = [
+        f"{check} of the {name} table in {count} of {plural(size, 'band')}"
+        for (name, check), count, size in counts.agg(["sum", "size"]).itertuples(name=None)
+        # Neighbouring bands fail together, so the count must be well beyond chance.
+        if count and (check == "bias" or count == size or bdtrc(count - 1, size, 0.05) < 0.005)
+    ]
+    link = f"#{subject.anchor}-checks"
+    if failed:
+        text = f"The Monte Carlo cross-checks for {subject.name} disagree: {listing(failed, 8)}."
+        yield Finding("warn", text, link=link)
+    elif len(judged):
+        agreeing = (judged["verdict"] == "agrees").sum()
+        text = f"{agreeing} of {len(judged)} Monte Carlo cross-checks for {subject.name} agree"
+        yield Finding("note", f"{text}; by chance, up to one in twenty does not.", link=link)
+
+
+def _archive(revision: Revision) -> Iterator[Finding]:
+    link = f"#{STUDIES}"
+    if revision.missing_studies:
+        text = f"The tables lack {listing(revision.missing_studies)}, which could not be analysed."
+        yield Finding("decide", text)
+    unused = revision.studies[revision.studies["conditions"] == ""]
+    for note, rows in unused.groupby("note"):
+        names = dict.fromkeys(
+            f"{s} ({q})" if q else s or "The study" for s, q in rows[["study", "quantity"]].values
+        )
+        yield Finding("note", f"In no table, since {note}: {listing(names)}.", link=link)
+    if revision.unmatched_links:
+        text = f"Links name labs that have no results: {listing(revision.unmatched_links)}."
+        yield Finding("warn", text, link=link)
+    if not revision.linked_labs and any(len(table.studies) > 1 for table in revision.regenerated):
+        text = (
+            "Labs of different studies were taken as distinct. If the same labs took part in several, the "
+            "intervals are too narrow: link them in labs.csv."
+        )
+        yield Finding("note", text, link=link)

@@ -1,0 +1,52 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from ilc.acoustics.published import published_table
+from ilc.acoustics.sigma_table import SigmaTable
+from ilc.precision.analysis import analyze
+from ilc.simulation import simulate
+from ilc.tables.sources import evidence_by_condition, with_lab_codes
+
+
+@pytest.fixture(scope="session")
+def table_1():
+    """The σ_R rows of ISO 12999-2, Table 1."""
+    return SigmaTable("Table 1", published_table("iso12999-2").rows("alpha_s")[lambda f: f.columns[:5]])
+
+
+@pytest.fixture(scope="session")
+def table_of():
+    """Make a table of σ_R from bands, m and n."""
+
+    def make(band_hz, m, n, quantity="alpha_s"):
+        columns = {"band_hz": np.asarray(band_hz, float), "m": m, "n": n}
+        frame = pd.DataFrame({"quantity": quantity, "condition": "reproducibility", **columns})
+        return SigmaTable("made up", frame)
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def evidence_of():
+    """Return an analysis's evidence by condition, all its studies pooled."""
+
+    def gather(analysis, links=None):
+        cells = with_lab_codes(analysis.cells, links)
+        return {e.condition: e for e in evidence_by_condition(analysis.studies, analysis.precision, cells)}
+
+    return gather
+
+
+@pytest.fixture(scope="session")
+def archives():
+    """Yield the evidence on σ_R of simulated archives, each analysed as a user's would be."""
+
+    def draw(count, table=None, *, outliers="remove", links=False, **design):
+        for seed in range(count):
+            analysis = analyze(simulate(table, seed=seed, **design), outliers)
+            labs = analysis.cells[["study", "lab"]].drop_duplicates()
+            cells = with_lab_codes(analysis.cells, labs.assign(identity=labs["lab"]) if links else None)
+            yield next(evidence_by_condition(analysis.studies, analysis.precision, cells))
+
+    return draw

@@ -60,6 +60,7 @@ class Measurement:
     title: str = ""
     simulated: bool = False
     times: pd.DataFrame  # every decay: band_hz, state, position, seconds, status
+    remarks: tuple[str, ...] = ()  # what needs a look in the files of times, such as skipped columns
 
     @property
     def quantity(self) -> str:

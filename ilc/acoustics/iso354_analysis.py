@@ -12,7 +12,7 @@ from ilc.acoustics.iso354 import Measurement
 from ilc.acoustics.iso354_description import read_measurement
 from ilc.acoustics.iso354_ranges import measurement_warnings
 from ilc.acoustics.iso354_ratings import DerivedItems
-from ilc.acoustics.iso354_sweep import Sweep, parse_sweep, run_sweep, varied
+from ilc.acoustics.iso354_sweep import Sweep, SweepResult, parse_sweep, run_sweep, varied
 from ilc.acoustics.quantities import quantity_facts
 from ilc.arrays import ratio
 from ilc.defaults import SEED
@@ -35,7 +35,7 @@ class AbsorptionResult:
     uncertainty: pd.DataFrame  # every item with its statement: α_s, A_T and the ratings
     sensitivity: pd.DataFrame
     warnings: list[str]
-    sweep: pd.DataFrame | None = None
+    sweep: SweepResult | None = None
 
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = {
@@ -44,7 +44,7 @@ class AbsorptionResult:
             "sensitivity": self.sensitivity,
             "decay_times": self.measurement.times,
         }
-        return tables if self.sweep is None else {**tables, "sweep": self.sweep}
+        return tables if self.sweep is None else {**tables, "sweep": self.sweep.table}
 
 
 def evaluate_absorption(
@@ -72,15 +72,13 @@ def evaluate_absorption(
             varied(measurement, swept.input, value)
     derived = DerivedItems(measurement)
     evaluation = evaluate(measurement.model(), sampling, derived=derived, progress=progress)
-    sensitivity = evaluation.sensitivity.drop(columns="row")
-    sensitivity.insert(0, "band_hz", measurement.band_hz[evaluation.sensitivity["row"].to_numpy()])
     return AbsorptionResult(
         measurement,
         sampling,
         evaluation,
         _by_band(measurement, evaluation),
         _items(measurement, evaluation, derived),
-        sensitivity,
+        evaluation.sensitivity_by_band(measurement.band_hz),
         measurement_warnings(measurement),
         run_sweep(measurement, swept, sampling, progress) if swept else None,
     )

@@ -22,7 +22,8 @@ _USUAL_DECAYS = 12
 
 def measurement_warnings(measurement: Measurement) -> list[str]:
     """Return one plain sentence for each thing that is out of range or doubtful."""
-    return [*_geometry(measurement), *_climate(measurement), *_absorption(measurement), *_decays(measurement)]
+    checks = _geometry, _climate, _absorption, _decays
+    return [*measurement.remarks, *(warning for check in checks for warning in check(measurement))]
 
 
 def band_ranges(band_hz: Floats, chosen: Bools) -> str:
@@ -104,8 +105,8 @@ def _decays(measurement: Measurement) -> Iterator[str]:
     from scipy.special import stdtr
 
     band_hz, runs = measurement.band_hz, measurement.runs
-    if (fewest := min(run.decays.min() for run in runs.values())) < _USUAL_DECAYS:
-        yield f"A mean time rests on as few as {fewest:g} decays; at least {_USUAL_DECAYS} are usual."
+    if (fewest := measurement.times.groupby(["band_hz", "state"]).size().min()) < _USUAL_DECAYS:
+        yield f"A band has as few as {fewest} decays in a run; at least {_USUAL_DECAYS} are usual."
     for state, run in runs.items():
         if (equal := run.sd_s == 0).any():
             yield (

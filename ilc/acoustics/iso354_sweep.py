@@ -12,11 +12,12 @@ from ilc.acoustics.iso354_description import check_inputs
 from ilc.acoustics.iso354_times import FEWEST_DECAYS, MOST_DECAYS
 from ilc.errors import InputError, suggestion
 from ilc.uncertainty import entries
+from ilc.uncertainty.evaluation import evaluate
 from ilc.uncertainty.inputs import HALF_WIDTH_PER_U, Input
-from ilc.uncertainty.monte_carlo import Progress, simulate
+from ilc.uncertainty.monte_carlo import Progress
 from ilc.uncertainty.sampling_plan import Sampling
 
-MOST_POINTS, _USUAL_POINTS = 100, 12
+MOST_POINTS, _USUAL_STEPS = 100, 20
 _WIDTHS = ("u", "half_width")
 
 
@@ -26,6 +27,14 @@ class Sweep:
 
     input: str
     values: Sequence[float]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class SweepResult:
+    """U per value and band, and the sensitivities at the first and the last value."""
+
+    table: pd.DataFrame
+    end_sensitivities: dict[float, pd.DataFrame]
 
 
 def parse_sweep(text: str) -> Sweep:
@@ -40,21 +49,25 @@ def parse_sweep(text: str) -> Sweep:
         numbers = [entries.number(float(part), name) for part in spec.split(":" if ":" in spec else ",")]
     except ValueError:
         raise InputError(f"The sweep '{text[:80]}' cannot be read.", form) from None
-    count = len(numbers)
     if ":" in spec:
-        first, last, *steps = numbers
-        step = steps[0] if steps else (last - first) / (_USUAL_POINTS - 1)
-        if len(steps) > 1 or last <= first or step <= 0:
+        if len(numbers) > 3 or numbers[1] <= numbers[0] or min(numbers[2:], default=1) <= 0:
             raise InputError(f"The sweep '{text[:80]}' does not rise from one value to another.", form)
-        count = math.ceil((last - first) / step - 1e-9) + 1
-        digits = (
-            12 if steps else 3 + max(0, math.ceil(math.log10(max(abs(first), abs(last)) / (last - first))))
-        )
-        between = [float(f"{first + i * step:.{digits}g}") for i in range(1, min(count, MOST_POINTS) - 1)]
-        numbers = [first, *between, last]
-    if count > MOST_POINTS:
-        raise InputError(f"The sweep has {count:,} values.", f"Give at most {MOST_POINTS}.")
+        numbers = _steps(*numbers)
+    if len(numbers) > MOST_POINTS:
+        raise InputError("The sweep has too many values.", f"Give at most {MOST_POINTS}.")
     return Sweep(name.strip(), sorted(set(numbers)))
+
+
+def _steps(first: float, last: float, step: float | None = None) -> list[float]:
+    """Return both ends and the steps between; without a step, round values about a twentieth apart."""
+    start = first
+    if step is None:
+        decade = 10.0 ** math.floor(math.log10((last - first) / _USUAL_STEPS))
+        step = next(n * decade for n in (1, 2, 5, 10) if n * decade * _USUAL_STEPS >= last - first)
+        start = math.floor(first / step + 1e-9) * step
+    count = min(math.ceil((last - start) / step - 1e-9), MOST_POINTS)
+    decimals = 9 - math.floor(math.log10(step))
+    return [first, *(round(start + index * step, decimals) + 0.0 for index in range(1, count)), last]
 
 
 def sweepable(measurement: Measurement) -> list[str]:
@@ -114,20 +127,23 @@ def varied(measurement: Measurement, name: str, value: float) -> Measurement:
 
 def run_sweep(
     measurement: Measurement, sweep: Sweep, sampling: Sampling, progress: Progress | None = None
-) -> pd.DataFrame:
+) -> SweepResult:
     """Return U per band and value. Every value gets the same random numbers, so the curves are smooth."""
     variants = [varied(measurement, sweep.input, value) for value in sweep.values]
-    frames = []
+    frames, ends = [], {}
     for value, variant in zip(sweep.values, variants, strict=True):
-        model = variant.model()
-        simulation = simulate(model, sampling)
+        is_end = value in (sweep.values[0], sweep.values[-1])
+        evaluation = evaluate(variant.model(), sampling, contributions=is_end)
+        simulation = evaluation.simulation
+        if is_end:
+            ends[value] = evaluation.sensitivity_by_band(variant.band_hz)
         columns = {
             "input": sweep.input,
             "input_value": round(value) if sweep.input in ("decays", "objects") else value,
             "band_hz": variant.band_hz,
             "t1_s": variant.empty.mean_s,
             "t2_s": variant.specimen.mean_s,
-            "value": model.value(),
+            "value": evaluation.law.value,
             "u": simulation.u,
             "low": simulation.low,
             "high": simulation.high,
@@ -136,7 +152,7 @@ def run_sweep(
         frames.append(pd.DataFrame(columns))
         if progress:
             progress(len(frames), len(variants))
-    return pd.concat(frames).drop_duplicates(["input_value", "band_hz"], ignore_index=True)
+    return SweepResult(pd.concat(frames).drop_duplicates(["input_value", "band_hz"], ignore_index=True), ends)
 
 
 def _with_runs(

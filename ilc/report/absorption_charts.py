@@ -19,6 +19,7 @@ _LABELS = {
     "length_m": ("length", "m"),
     "width_m": ("width", "m"),
 }
+_MOST_LINES = len(charts.PALETTE)
 _RUNS = {"empty": "empty room", "specimen": "with specimen"}
 
 
@@ -52,12 +53,14 @@ def band_lines(
         lines["color"]["legend"] = lines["strokeDash"]["legend"] = {"columns": 4}
     tooltip = charts.tooltip({"name": "Curve", "band_hz": "Band in Hz", "value": title}, ["value"])
     dots = {"type": "point", "filled": True, "size": 22}
-    colours = {"fill": {**lines["color"], "legend": None}}
+    colours = {"color": {**lines["color"], "legend": None}}
     layers = [
         {"mark": "line", "encoding": {**place, **lines}},
         {"mark": dots, "encoding": {**place, **colours, "tooltip": tooltip}},
     ]
-    return charts.chart(data[["band_hz", "name", "value"]], layer=layers, height=height)
+    # Each layer has scales of its own, so that the lines alone make the legend.
+    resolve = {"scale": {"color": "independent", "strokeDash": "independent"}}
+    return charts.chart(data[["band_hz", "name", "value"]], layer=layers, height=height, resolve=resolve)
 
 
 def with_intervals(data: pd.DataFrame, title: str, names: Sequence[str]) -> charts.Spec:
@@ -69,11 +72,13 @@ def with_intervals(data: pd.DataFrame, title: str, names: Sequence[str]) -> char
     titles = {"name": "Curve", "band_hz": "Band in Hz", "value": title, "low": "From", "high": "To"}
     spec["layer"][1]["encoding"]["tooltip"] = charts.tooltip(titles, ["value", "low", "high"])
     ends = {"x": line["x"], "y": charts.number("low", title), "y2": {"field": "high"}}
-    colours = {"stroke": {**line["color"], "legend": None}}
-    spec["layer"].insert(
-        0, {"mark": {"type": "rule", "strokeWidth": 2.5, "opacity": 0.6}, "encoding": ends | colours}
-    )
-    return spec | {"data": charts.records(data[["band_hz", "name", "value", "low", "high"]])}
+    colours = {"color": {**line["color"], "legend": None}}
+    bars = {"type": "rule", "strokeWidth": 2, "opacity": 0.7, "xOffset": {"expr": "datum.shift"}}
+    spec["layer"].insert(0, {"mark": bars, "encoding": ends | colours})
+    shift = data["name"].map({name: 4 * index - 2 * (len(names) - 1) for index, name in enumerate(names)})
+    return spec | {
+        "data": charts.records(data[["band_hz", "name", "value", "low", "high"]].assign(shift=shift))
+    }
 
 
 def spectrum_figures(result: AbsorptionResult) -> list[Figure]:
@@ -97,29 +102,29 @@ def spectrum_figures(result: AbsorptionResult) -> list[Figure]:
 
 def sensitivity_figures(result: AbsorptionResult) -> list[Figure]:
     """Return the contributions and the relative sensitivities over frequency."""
-    rows = result.sensitivity.assign(name=result.sensitivity["input"].map(input_label))
-    # The palette tells eight lines apart.
-    largest = rows.groupby("name", sort=False)["u_contribution"].max()
-    names = [str(name) for name in largest.index if name in largest.nlargest(len(charts.PALETTE))]
-    rows = rows[rows["name"].isin(names)]
-    rest = (
-        f" The {len(names)} largest of {len(largest)} inputs are shown." if len(largest) > len(names) else ""
-    )
+    inputs, rows = result.sensitivity["input"].nunique(), result.sensitivity
+    rest = f" The {_MOST_LINES} largest of {inputs} inputs are shown." if inputs > _MOST_LINES else ""
     return [
         Figure(
             "contributions",
             f"The standard uncertainty of the result when only one input varies.{rest}",
-            band_lines(
-                rows.assign(value=rows["u_contribution"]), axis_title(result, "Contribution to u"), names
-            ),
+            input_lines(rows, "u_contribution", axis_title(result, "Contribution to u")),
         ),
         Figure(
             "sensitivities",
             "The relative sensitivity W to each input, whatever its uncertainty. Equal curves hide each "
             "other.",
-            band_lines(rows.assign(value=rows["relative_sensitivity"]), "Relative sensitivity W", names),
+            input_lines(rows, "relative_sensitivity", "Relative sensitivity W"),
         ),
     ]
+
+
+def input_lines(sensitivity: pd.DataFrame, column: str, title: str) -> charts.Spec:
+    """Return one column of the sensitivities as a line for each of the inputs that contribute most."""
+    rows = sensitivity.assign(name=sensitivity["input"].map(input_label), value=sensitivity[column])
+    largest = rows.groupby("name", sort=False)["u_contribution"].max()
+    names = [str(name) for name in largest.index if name in largest.nlargest(_MOST_LINES)]
+    return band_lines(rows[rows["name"].isin(names)], title, names)
 
 
 def times_figure(result: AbsorptionResult) -> Figure:

@@ -9,7 +9,7 @@ from ilc.acoustics.quantities import quantity_facts
 from ilc.arrays import ratio
 from ilc.bands import OCTAVES, band_label
 from ilc.report import charts
-from ilc.report.absorption_charts import axis_title, band_lines, input_label, with_intervals
+from ilc.report.absorption_charts import axis_title, band_lines, input_label, input_lines, with_intervals
 from ilc.report.document import Block, Cell, Figure, Finding, Parts, Section, Table, Text
 from ilc.report.monte_carlo import stability_findings, two_digits
 from ilc.rounding import decimals_for, fixed
@@ -22,9 +22,10 @@ def sweep_parts(result: AbsorptionResult) -> Parts:
     """Return U over frequency and the swept input; nothing if there was no sweep."""
     if result.sweep is None:
         return [], []
-    name = result.sweep["input"].iloc[0]
+    table = result.sweep.table
+    name = table["input"].iloc[0]
     label = f"factor on {name}" if name in ("T1", "T2") else input_label(name, unit=True)
-    wide = result.sweep.pivot(index="input_value", columns="band_hz", values="expanded")
+    wide = table.pivot(index="input_value", columns="band_hz", values="expanded")
     band_hz, values = wide.columns.to_numpy(float), wide.index.to_numpy(float)
     change = ratio(wide.max(), wide.min(), 1.0)
     opening = f"Over {label} from {values[0]:g} to {values[-1]:g}, U changes by"
@@ -38,9 +39,7 @@ def sweep_parts(result: AbsorptionResult) -> Parts:
     else:
         text = f"{opening} less than a fifth in every band."
     chosen = values[np.unique(np.linspace(0, len(values) - 1, _MOST_CURVES).round().astype(int))]
-    data = result.sweep.assign(
-        name=result.sweep["input_value"].map("{:.10g}".format), value=result.sweep["expanded"]
-    )
+    data = table.assign(name=table["input_value"].map("{:.10g}".format), value=table["expanded"])
     curves = band_lines(
         data[data["input_value"].isin(chosen)], axis_title(result, "U"), [f"{v:.10g}" for v in chosen]
     )
@@ -61,12 +60,21 @@ def sweep_parts(result: AbsorptionResult) -> Parts:
         Figure("sweep-map", f"U over frequency and {label}.", _map(data, label, axis_title(result, "U"))),
         Figure("sweep-curves", "U over frequency for some of the values.", curves),
         Table(
-            axis_title(result, "U"),
+            axis_title(result, "Expanded uncertainty U"),
             [label, *(f"{b:g} Hz" for b in shown.columns)],
             rows,
             "sweep.csv has every band.",
             0,
         ),
+    ]
+    blocks += [
+        Figure(
+            f"sweep-sensitivities-{number}",
+            f"The relative sensitivities with {label} at {value:g}.",
+            input_lines(sensitivity, "relative_sensitivity", "Relative sensitivity W"),
+        )
+        for number, (value, sensitivity) in enumerate(result.sweep.end_sensitivities.items(), start=1)
+        if len(sensitivity)
     ]
     return [Finding("ok", text, link="#sweep")], [Section(f"Sweep over {label}", blocks, "sweep")]
 
@@ -77,7 +85,7 @@ def comparison_parts(
     """Return both spectra and both uncertainties, and where they differ by more than chance allows."""
     titles = [first.measurement.title, second.measurement.title]
     names = [
-        f"{letter}: {name}{' (simulated)' if result.measurement.simulated else ''}"
+        f"{letter} ({name}{', simulated' if result.measurement.simulated else ''})"
         for letter, name, result in zip(
             "AB", titles if all(titles) and len(set(titles)) == 2 else files, (first, second), strict=True
         )
@@ -86,12 +94,12 @@ def comparison_parts(
     differs = (comparison["verdict"] == "disagrees").to_numpy()
     if differs.any():
         text = (
-            f"{names[1]} differs from this measurement by more than their uncertainties at "
+            f"Measurement {names[1]} differs from this one by more than their uncertainties at "
             f"{band_ranges(band_hz, differs)}: {differs.sum()} of {differs.size} bands, where chance alone "
             "gives one in twenty."
         )
     else:
-        text = f"{names[1]} agrees with this measurement within their uncertainties in every band."
+        text = f"Measurement {names[1]} agrees with this one within their uncertainties in every band."
     ratios = comparison["expanded_ratio"]
     text += f" Its U is {fixed(ratios.min(), 2)} to {fixed(ratios.max(), 2)} times as large."
     findings = [Finding("warn" if differs.any() else "ok", text, link="#comparison")]
@@ -101,7 +109,7 @@ def comparison_parts(
     ]
     if removed := int((second.measurement.times["status"] == "removed").sum()):
         cautions.append(f"Grubbs' test removed {removed} of its decay times.")
-    findings += [Finding("warn", f"{names[1]}. {caution}") for caution in cautions]
+    findings += [Finding("warn", f"Measurement B: {caution}") for caution in cautions]
     both = pd.concat(
         result.absorption.assign(name=name, value=result.absorption[facts.name])
         for name, result in zip(names, (first, second), strict=True)

@@ -26,14 +26,14 @@ def budget_page(result: BudgetResult) -> Page:
     """Return the statement of the result, the budget table, and Monte Carlo beside the law of propagation."""
     budget = result.model
     model: list[Block] = [Paste(f"y = {budget.expression.text.strip()}")] if budget.expression else []
+    if described := [f"{s.input.name}: {s.description}" for s in budget.sources if s.description]:
+        model.append(Bullets(described))
     if budget.correlations:
         rows = [[pair.first, pair.second, f"{pair.r:g}"] for pair in budget.correlations]
         model.append(Table("Correlated inputs", ["Input", "Input", "r"], rows, numeric_from=2))
-    if described := [f"{s.input.name}: {s.description}" for s in budget.sources if s.description]:
-        model.append(Bullets(described))
     figures = [figure for figure in [distribution_figure(result)] if figure]
     sections = [
-        Section("Budget", [source_table(result), result_table(result), *model], "budget"),
+        Section("Budget", [*model, source_table(result), result_table(result)], "budget"),
         Section("What matters most", [share_figure(result), _sensitivity_table(result)], "contributions"),
         Section("Monte Carlo", [*figures, _comparison_table(result)], "monte-carlo"),
     ]
@@ -55,6 +55,11 @@ def budget_findings(result: BudgetResult) -> list[Finding]:
         alone = _with_unit(two_digits(top["u_contribution"]), result.model.unit)
         text = f"The largest contribution is that of {top['input']}: alone it gives u = {alone}."
         findings.append(Finding("note", text, link="#contributions"))
+    if any(source.input.distribution == "t" for source in result.model.sources):
+        text = (
+            "A t input is drawn √(ν/(ν − 2)) times as wide as its u, so Monte Carlo's u can exceed the law's."
+        )
+        findings.append(Finding("note", text))
     if result.model.expression and "log" in result.model.expression.functions:
         findings.append(
             Finding("warn", "log is the natural logarithm here. Write ln to say so, or lg for base 10.")
@@ -136,7 +141,8 @@ def _tier_findings(result: BudgetResult, row: Mapping[str, Any]) -> Iterator[Fin
         )
         yield Finding("ok", text, link="#monte-carlo")
     else:
-        law = f"it gives {statement}" if math.isfinite(row["u"]) else "the model has no derivative"
+        law = f"it gives {statement if row['u'] else 'u = 0'}"
+        law = law if math.isfinite(row["u"]) else "the model has no derivative"
         text = f"{tier}The law of propagation is not valid: {law}. State the interval instead: {interval}."
         yield Finding("warn", text, link="#monte-carlo")
     if row["u"] > 0 and row["k_gum"] > 1.05 * budget.k:

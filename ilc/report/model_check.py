@@ -113,7 +113,7 @@ def _chart(rows: pd.DataFrame, unit: str) -> charts.Spec:
 
 
 def _table(rows: pd.DataFrame, caption: str) -> Table:
-    body = [
+    body: list[list[str | Cell]] = [
         [
             f"{row['band_hz']:g}" if row["band_hz"] > 0 else "–",
             *(

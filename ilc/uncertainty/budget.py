@@ -72,10 +72,17 @@ def read_budget(description: Mapping[str, Any]) -> Budget:
         raise InputError(
             f"The budget has {len(inputs):,} inputs.", f"Give 1 to {MOST_INPUTS} under [inputs]."
         )
-    if misplaced := [key for key in inputs if key == "correlations" and isinstance(inputs[key], list)]:
+    if misplaced := [key for key in inputs if key in _KEYS and isinstance(inputs[key], list | str)]:
         raise InputError(f"'{misplaced[0]}' stands among the inputs.", "Move it above the line [inputs].")
     tiers = _tiers(description.get("tiers"))
     is_sum = "model" not in description
+    if is_sum and (
+        stray := [key for key in ("k", "coverage") if not isinstance(inputs.get(key, {}), Mapping)]
+    ):
+        raise InputError(
+            f"'{stray[0]}' stands among the inputs, where it would be added to the sum.",
+            "Move it above the line [inputs], or give the constant another name.",
+        )
     sources = [_source(name, entry, tiers, is_sum=is_sum) for name, entry in inputs.items()]
     if empty := [tier for tier in tiers if all(source.tier != tier for source in sources)]:
         raise InputError(f"The tier '{empty[0]}' has no input.", "Give it one, or remove it from tiers.")

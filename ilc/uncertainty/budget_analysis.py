@@ -72,6 +72,5 @@ def evaluate_budget(
             "note": summary["note"],
         }
     )
-    sensitivity = evaluations[last].sensitivity.drop(columns="row")
-    sensitivity.insert(0, "band_hz", np.nan)
+    sensitivity = evaluations[last].sensitivity_by_band(np.array([np.nan]))
     return BudgetResult(model, sampling, evaluations, table, sensitivity)

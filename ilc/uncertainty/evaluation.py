@@ -23,6 +23,11 @@ class Evaluation:
     summary: pd.DataFrame  # one row per row of the model
     sensitivity: pd.DataFrame  # one row per row of the model and uncertain input, if asked for
 
+    def sensitivity_by_band(self, band_hz: Floats) -> pd.DataFrame:
+        """Return the sensitivities as sensitivity.csv has them, given the band of each row of the model."""
+        rows = self.sensitivity.rename(columns={"row": "band_hz"})
+        return rows.assign(band_hz=band_hz[self.sensitivity["row"].to_numpy()])
+
 
 def evaluate(
     model: Model,
@@ -75,9 +80,8 @@ def evaluate(
     return Evaluation(simulation, law, summary, _sensitivity(model, simulation, law))
 
 
-HEAVY_TAILS = "single draws sway the Monte Carlo mean and u: use the interval"
 _NOTES = (
-    HEAVY_TAILS,
+    "single draws sway the Monte Carlo mean and u: use the interval",
     "too few trials to judge the law of propagation",
     "the model has no derivative at the inputs' values",
 )

@@ -42,12 +42,20 @@ def times_files(description: Mapping[str, Any], folder: Path) -> list[tuple[Path
     return files
 
 
-def read_decay_times(description: Mapping[str, Any], folder: Path) -> pd.DataFrame:
-    """Return band_hz, state, position and seconds, with the place of each."""
-    options = _options(description.get("read", {}))
-    return pd.concat(
-        [_read(file, state, options) for file, state in times_files(description, folder)], ignore_index=True
-    )
+def read_decay_times(description: Mapping[str, Any], folder: Path) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    """Return band_hz, state, position and seconds with the place of each, and the reader's warnings."""
+    from ilc_storage.reading import read_file
+
+    options, frames, warnings = _options(description.get("read", {})), [], []
+    for file, state in times_files(description, folder):
+        try:
+            reading = read_file(file, options)
+        except InputError as error:
+            where = " Here such settings go under [read] in the measurement's file." * ("--" in error.remedy)
+            raise InputError(error.cause, error.remedy + where, error.place) from None
+        frames.append(_as_times(reading.results, state, Place(str(file))))
+        warnings += [f"{file.name}: {warning}" for warning in reading.warnings]
+    return pd.concat(frames, ignore_index=True), tuple(warnings)
 
 
 def _options(table: object) -> ReadOptions:
@@ -66,11 +74,7 @@ def _options(table: object) -> ReadOptions:
         raise InputError(f"'read.{fault['loc'][0]}' cannot be used.", f"{fault['msg']}.") from None
 
 
-def _read(file: Path, state: str, options: ReadOptions) -> pd.DataFrame:
-    from ilc_storage.reading import read_file
-
-    results = read_file(file, options).results
-    place = Place(str(file))
+def _as_times(results: pd.DataFrame, state: str, place: Place) -> pd.DataFrame:
     if (results["censored"] != "").any():
         raise InputError("A decay time is given as a limit, such as <0.1.", "Leave that cell empty.", place)
     results = results[results["value"].notna()]
@@ -101,7 +105,11 @@ def _states(results: pd.DataFrame, state: str, place: Place) -> pd.Series:
         if first != second:
             is_first_empty = first == "empty" or second == "specimen"
             return varying[0].map(dict(zip(labels, STATES if is_first_empty else STATES[::-1], strict=True)))
-    found = listing([label for column in varying for label in sorted(column.unique())]) if varying else "one"
+    found = (
+        listing([label or "(no label)" for column in varying for label in sorted(column.unique())])
+        if varying
+        else "one"
+    )
     raise InputError(
         f"The file must hold {'one run' if state else 'two runs, one of the empty room'}, and holds {found}.",
         "Label the runs empty and specimen, in a column state or by sheet; or give each run a file of its "

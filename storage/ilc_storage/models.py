@@ -3,6 +3,7 @@
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,8 @@ def load_model(path: str | Path) -> Budget | Measurement:
         if not _is_measurement(description):
             return read_budget(description)
         check_keys(description)
-        return read_measurement(description, read_decay_times(description, path.parent))
+        times, remarks = read_decay_times(description, path.parent)
+        return replace(read_measurement(description, times), remarks=remarks)
 
 
 def load_budget(path: Path) -> Budget:

@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraints constraints.txt
 
-.PHONY: demo test test-slow test-wheel lint benchmark constraints
+.PHONY: demo test test-slow test-wheel lint validation benchmark constraints
 
 demo: .venv/with-ilc
 	$(BIN)/ilc demo demo
@@ -27,6 +27,9 @@ lint: .venv/with-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
+
+validation: .venv/with-test
+	$(BIN)/python -m validation
 
 benchmark: .venv/with-benchmark
 	$(BIN)/python -m benchmarks

@@ -184,6 +184,17 @@ def caveat_findings(analysis: Analysis, link: str = "") -> list[Finding]:
                 "warn", f"{text} The figures there may be too good: compare them before and after.", link=link
             )
         )
+    if len(
+        tied := precision[(precision["reproducibility_sd"] == 0) & (precision["reproducibility_sd_all"] > 0)]
+    ):
+        text = f"After the removal of outliers, s_R is zero at {plural(len(tied), 'level')}{places(tied)}."
+        findings.append(
+            Finding(
+                "warn",
+                f"{text} The other labs tie only because of rounding: use the figure before.",
+                link=link,
+            )
+        )
     if len(censored := analysis.extra["censored"]):
         labs = (censored["lab"] + " of " + censored["study"] if named else censored["lab"]).unique()
         text = (

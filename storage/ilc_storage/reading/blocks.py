@@ -125,14 +125,15 @@ class _Scanner:
     def _is_header(self, line: Line, below: Line | None) -> bool:
         block = self._open
         in_table, is_tidy = block is not None, block is not None and self._is_tidy
-        if rules.is_named_header(line, self._words, in_table=in_table, in_tidy_table=is_tidy):
+        after_data = bool(block and block.body and block.body[-1].has_results() and not line.after_gap)
+        header = block.header[-1] if block else None
+        if rules.is_named_header(line, self._words, header=header, follows_data=after_data, is_tidy=is_tidy):
             return len(line.cells) > 1 or bool(below and len(below.cells) == 1 and is_value(below.cells[0]))
         if block and not block.body and block.header[-1].columns[0] in line.columns:
             # A title such as "Results, 2024" looks like a header until the real one follows.
             if line.columns[-1] <= block.header[-1].columns[-1] and not rules.has_repeats(block.header[-1]):
                 return False
             in_table = is_tidy = False
-        after_data = bool(block and block.body and block.body[-1].has_results() and not line.after_gap)
         return not is_tidy and rules.is_plain_header(line, below, in_table=in_table, after_data=after_data)
 
     def _start(self, line: Line) -> None:

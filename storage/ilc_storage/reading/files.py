@@ -6,11 +6,14 @@ from pathlib import Path
 import pandas as pd
 
 from ilc_storage.reading.assemble import assemble
-from ilc_storage.reading.formats import load_sheets
+from ilc_storage.reading.formats import load_sheets, sniff
 from ilc_storage.reading.gather import gather
 from ilc_storage.reading.layout import describe, find_tables
 from ilc_storage.reading.options import ReadOptions
 from ilc_storage.reading.sheet import Remarks
+
+COLUMNAR_BYTES = 50_000
+"""From here on, a text file is tried by whole columns first."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,9 +42,18 @@ def read_file(
     """
     path, options, remarks = Path(path), options or ReadOptions(), Remarks()
     file = (name or str(path)).encode(errors="backslashreplace").decode()
-    sheets, kind = load_sheets(path, file, options, remarks)
-    tables = find_tables(sheets, file, options, remarks)
-    gathered, layout = gather(tables, options, remarks), f"{kind}; {describe(tables)}"
+    kind, size = sniff(path, file)
+    found = None
+    if kind == "Parquet" or (kind == "text" and size > COLUMNAR_BYTES):
+        from ilc_storage.reading.columnar import read_columnar
+
+        found = read_columnar(path, file, kind, options, remarks)
+    if found is None:
+        remarks = Remarks()
+        sheets, kind = load_sheets(path, file, options, remarks)
+        tables = find_tables(sheets, file, options, remarks)
+        found = gather(tables, options, remarks), f"{kind}; {describe(tables)}"
+    gathered, layout = found
     results, numbered = assemble(
         gathered, options, {"study": study, "quantity": quantity, "file": file}, remarks
     )

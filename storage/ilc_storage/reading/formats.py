@@ -54,17 +54,25 @@ def load_sheets(path: Path, file: str, options: ReadOptions, remarks: Remarks) -
         text, encoding = decode(path.read_bytes(), options.encoding, file)
         sheets = [text_sheet(text, options, file)]
         kind = describe_text(encoding, sheets[0].separator)
-        if not encoding.startswith("utf") and not options.encoding:
-            words = list(dict.fromkeys(re.findall(r"\w*[^\x00-\x7f\s]\w*", text[:100_000])))
-            remark = remarks.note if encoding == "cp1252" else remarks.warn
-            remark(
-                f"The file does not name its encoding. Read as {encoding}, it has {listed(words, 3) or 'spaces'}; "
-                f"if that is misspelt, give {option('encoding', 'NAME')}"
-            )
+        remark_on_encoding(text, encoding, options, remarks)
     else:
         with refusing_damage(file):
             sheets, kind = _binary_sheets(path, kind, file)
     return [_cropped(sheet, options, remarks) for sheet in _selected(sheets, options, remarks)], kind
+
+
+def remark_on_encoding(text: str, encoding: str, options: ReadOptions, remarks: Remarks) -> None:
+    """Show how a code page that was not named spells the file's words. Numbers do not depend on it."""
+    if encoding.startswith("utf") or options.encoding:
+        return
+    start = max(0, found.start() - 30) if (found := re.search(r"[^\x00-\x7f]", text)) else 0
+    sample = text[start : start + 100_000]
+    words = [word for word in dict.fromkeys(re.findall(r"[^\s,;]+", sample)) if not word.isascii()]
+    remark = remarks.note if encoding == "cp1252" else remarks.warn
+    remark(
+        f"The file was read as {encoding}, which gives {listed(list(map(quoted, words)), 3) or 'a space'}. "
+        f"If that is misspelt, give {option('encoding', 'NAME')}"
+    )
 
 
 def describe_text(encoding: str, separator: str) -> str:

@@ -66,7 +66,7 @@ def _text_columns(table: Table, options: ReadOptions, remarks: Remarks) -> dict[
     for facet in table.facets:
         if facet.role in NUMBER_ROLES:
             continue
-        codes = _spread(table, facet.source, _codes(table, facet, options, remarks))
+        codes = _spread(table, facet.source, facet_codes(table, facet, options, remarks))
         if facet.role == "unit" or (facet.role == "quantity" and not facet.heading):
             if facet.role == "quantity":
                 stated = _spread(
@@ -84,7 +84,8 @@ def _text_columns(table: Table, options: ReadOptions, remarks: Remarks) -> dict[
     return columns | {"unit": units}
 
 
-def _codes(table: Table, facet: Facet, options: ReadOptions, remarks: Remarks) -> list[str]:
+def facet_codes(table: Table, facet: Facet, options: ReadOptions, remarks: Remarks) -> list[str]:
+    """Return a facet's labels as codes, and bands as the text of their nominal centre."""
     if facet.role == "band_hz":
         bands = parse_bands(facet.labels, facet.unit, options.decimal, lambda at: table.place(facet, at))
         return ["" if math.isnan(band) else f"{band:g}" for band in bands]

@@ -130,8 +130,11 @@ def _is_bare_pair(line: Line, following: Sequence[Line], words: Vocabulary) -> b
     return role not in HEADER_ROLES
 
 
-def is_named_header(line: Line, words: Vocabulary, *, in_table: bool, in_tidy_table: bool) -> bool:
-    """Say whether a line is a header by its own words or bands."""
+def is_named_header(
+    line: Line, words: Vocabulary, *, header: Line | None, follows_data: bool, is_tidy: bool
+) -> bool:
+    """Say whether a line is a header by its own words or bands. `header` is that of the open table."""
+    in_table = header is not None
     roles = keywords(line, words)
     numbers = [cell for cell in line.cells if is_number(cell)]
     if len(line.cells) == 1:
@@ -143,14 +146,18 @@ def is_named_header(line: Line, words: Vocabulary, *, in_table: bool, in_tidy_ta
     if not roles:
         return False
     is_first = words.role(line.cells[0]) in HEADER_ROLES
-    if not in_table:
+    if header is None:
         return is_first or all(map(_could_be_heading, numbers))
     # Within a table, a specimen may well be called "sample".
-    if in_tidy_table:
+    if is_tidy:
         return not numbers and len(roles) + sum(bool(prefixed(cell)[0]) for cell in line.cells) > 1
+    is_like_a_label = words.role(line.cells[0]) in ("value", words.role(header.cells[0]))
+    is_new = (
+        line.cells[0] == header.cells[0] or roles[0] == "band_hz" or not (follows_data or is_like_a_label)
+    )
     if numbers:
-        return is_first and words.role(line.cells[0]) != "value" and all(map(_could_be_heading, numbers))
-    return is_first or len(roles) > 1 or line.after_gap
+        return is_first and is_new and all(map(_could_be_heading, numbers))
+    return len(roles) > 1 or line.after_gap or (is_first and (is_new or not any(map(is_value, line.cells))))
 
 
 def _could_be_heading(number: Cell) -> bool:

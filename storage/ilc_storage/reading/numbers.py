@@ -25,6 +25,7 @@ _SIGNS = str.maketrans("−–‐‑‒﹣－’", "-------'")
 _PLAIN = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ ',.])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?", re.ASCII)
 _WITH_UNIT = re.compile(r"(.*\d) ?([^\d\s].{0,12})")
+LARGEST = 1e100
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -106,7 +107,7 @@ class ValueParser:
 
     def __init__(self, cells: Iterable[Cell], options: ReadOptions, separator: str = "") -> None:
         self._missing = {text.strip().casefold() for text in options.missing}
-        self._missing_numbers = {number.value for text in self._missing if (number := numeral(text))}
+        self.missing_numbers = {number.value for text in self._missing if (number := numeral(text))}
         texts = {cell for cell in cells if isinstance(cell, str)}
         numerals = [n for text in texts if (n := numeral(text) or (_with_unit(text) or [None])[0])]
         marks = {n.mark for n in numerals if n.mark and n.if_grouped is None}
@@ -153,11 +154,11 @@ class ValueParser:
         return "." if self._mark == "," else ","
 
     def _checked(self, value: float) -> float:
-        if abs(value) > 1e100:
+        if abs(value) > LARGEST:
             raise InputError(
                 "This number is infinite, or too large to be a result.", "Mend or empty the cell."
             )
-        return math.nan if value in self._missing_numbers else value
+        return math.nan if value in self.missing_numbers else value
 
     def _settled(self, number: Numeral, text: str) -> float:
         if number.if_grouped is None or number.mark == self._mark:

@@ -1,17 +1,14 @@
-"""Small tables other than results: rulings, links between labs, a spectrum, a table of precision."""
+"""Small tables other than results: rulings, links between labs, a table of precision."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from ilc.acoustics.quantities import canonical_quantity
-from ilc.bands import band_label
 from ilc.errors import InputError, Place, suggestion
 from ilc_storage.reading.band_labels import parse_bands
-from ilc_storage.reading.files import read_file
 from ilc_storage.reading.formats import load_sheets
 from ilc_storage.reading.numbers import ValueParser, fault_in, is_fault
 from ilc_storage.reading.options import CODE_ROLES, ReadOptions
@@ -186,39 +183,3 @@ def read_lab_links(path: Path | str) -> pd.DataFrame:
             cause = f"Lab {quoted(lab)} of {quoted(study)} is {quoted(identity)} here, but {quoted(earlier)} in row {earlier_row}."
             raise InputError(cause, "Keep one of the two.", place)
     return table.drop_duplicates(names)[[*names, "file", "row"]].reset_index(drop=True)
-
-
-def read_spectrum(path: Path | str, options: ReadOptions | None = None) -> pd.DataFrame:
-    """Read one spectrum in any layout: `band_hz`, `value`, `quantity`, `unit`, `file` and `row`, by band.
-
-    A band without a result stays, with NaN.
-    """
-    options = options or ReadOptions()
-    results = read_file(path, replace(options, lab=options.lab or "lab")).results
-    if results["band_hz"].isna().all():
-        remedy = "Give the columns band_hz and value, with a row per band."
-        raise InputError("No frequency bands were found.", remedy, Place(str(path)))
-    results = results[results["band_hz"].notna()]
-    is_given = results["value"].notna() | (results["censored"] != "")
-    results = results[is_given | ~results["band_hz"].isin(results["band_hz"][is_given])]
-    results = results[is_given[results.index] | ~results["band_hz"].duplicated()]
-    for faulty, cause, remedy in (
-        (
-            results["censored"] != "",
-            "The result at {} is only a limit.",
-            "Give a number, or leave the band out.",
-        ),
-        (
-            results["band_hz"].duplicated(),
-            "This is a second result for {}, and one spectrum is needed.",
-            "Keep one column of results, such as the mean, or choose it with --cells, --sheet or --column.",
-        ),
-    ):
-        if faulty.any():
-            row = results[faulty].iloc[0]
-            place = Place(row["file"], row["sheet"], int(row["row"]), row["column"])
-            raise InputError(cause.format(band_label(row["band_hz"])), remedy, place)
-    spectrum = results.assign(unit=results.get("unit", ""))[
-        ["band_hz", "value", "quantity", "unit", "file", "row"]
-    ]
-    return spectrum.sort_values("band_hz", ignore_index=True)

@@ -84,7 +84,40 @@ _REMARKS = "comment comments remark remarks note notes bemerkung bemerkungen kom
 REMARK_COLUMNS = frozenset((_REMARKS + "remarques commentaire sd n u mean id index no nr simulated").split())
 """Columns that describe a result without telling it from another."""
 USUAL_FACTORS = frozenset(
-    ["day", "operator", "item", "phase", "method", "methode", "instrument", "equipment", "device", "date", "datum", "time", "batch", "lot", "bottle", "run", "position", "series", "session", "week", "analyst", "technician", "room", "mounting", "state", "calibration", "temperature", "temp", "temperatur", "humidity", "rh", "pressure"]
+    [
+        "day",
+        "operator",
+        "item",
+        "phase",
+        "method",
+        "methode",
+        "instrument",
+        "equipment",
+        "device",
+        "date",
+        "datum",
+        "time",
+        "batch",
+        "lot",
+        "bottle",
+        "run",
+        "position",
+        "series",
+        "session",
+        "week",
+        "analyst",
+        "technician",
+        "room",
+        "mounting",
+        "state",
+        "calibration",
+        "temperature",
+        "temp",
+        "temperatur",
+        "humidity",
+        "rh",
+        "pressure",
+    ]
 )
 _GREEK = {ord("α"): " alpha ", ord("δ"): " delta ", ord("ø"): " mean "}
 

@@ -9,16 +9,15 @@ import pandas as pd
 
 from ilc.acoustics.application import StatedUncertainty, state_uncertainty
 from ilc.acoustics.propagation import TRIALS, Assumed
-from ilc.acoustics.quantities import canonical_quantity
 from ilc.acoustics.recipes import scaled_bands
 from ilc.acoustics.sigma_table import SigmaTable
 from ilc.acoustics.verdicts import Requirement, agrees, differs, meets
 from ilc.bands import bandwidth_of
-from ilc.codes import listing
-from ilc.errors import InputError, Place
+from ilc.errors import InputError
 from ilc.precision.band_correlation import BandCorrelation
 from ilc_flows.statement_options import Choices, Measurement, Questions
-from ilc_storage.reading import read_spectrum
+from ilc_storage.measurement import read_measurement
+from ilc_storage.reading import ReadOptions
 from ilc_storage.sigma_tables import correlation_file, load_correlation, load_table, table_file
 
 
@@ -32,6 +31,7 @@ class StatedFile:
     other: str  # the other product's name
     study: str  # the round robin's name
     simulated: bool
+    remarks: list[str]  # the reader's
 
 
 def state_file(
@@ -40,6 +40,7 @@ def state_file(
     choices: Choices,
     questions: Questions,
     *,
+    reading: ReadOptions,
     seed: int,
     trials: int | None,
 ) -> StatedFile:
@@ -48,8 +49,9 @@ def state_file(
         *(Requirement.parse(text, "at_least") for text in questions.at_least or ()),
         *(Requirement.parse(text, "at_most") for text in questions.at_most or ()),
     ]
-    spectrum = read_spectrum(file)
-    quantity = _quantity(spectrum, measurement.quantity, file) or _table_quantity(choices)
+    measured = read_measurement(file, measurement.quantity, reading)
+    spectrum, remarks = measured.rows, list(measured.remarks)
+    quantity = measured.quantity or _table_quantity(choices)
     scale = measurement.scale if 1 <= measurement.scale <= 100 else 1.0  # refused later, with its remedy
     bandwidth = measurement.bandwidth or bandwidth_of(scaled_bands(spectrum["band_hz"], 1 / scale)) or ""
     sources = _Sources(quantity, scale, bandwidth, [file])
@@ -72,18 +74,17 @@ def state_file(
     stated = state(spectrum, independent=measurement.independent)
     verdicts, other, study = [meets(stated, requirements)], "", ""
     if questions.versus:
-        theirs = read_spectrum(questions.versus)
-        _quantity(theirs, quantity, questions.versus)
+        theirs = read_measurement(questions.versus, quantity, reading)
+        remarks += theirs.remarks
         sources.inputs.append(questions.versus)
-        verdicts.append(differs(stated, state(theirs)))
+        verdicts.append(differs(stated, state(theirs.rows)))
         other = questions.versus.name
     if questions.round_robin:
         round_robin = sources.table(questions.round_robin, choices, own_precision=True)
         verdicts.append(agrees(stated, round_robin))
         study = f"the {'simulated ' * round_robin.simulated}round robin ({round_robin.name})"
     answered = pd.concat([part for part in verdicts if len(part)] or verdicts, ignore_index=True)
-    simulated = "simulated" in spectrum and bool((spectrum["simulated"].str.lower() == "yes").any())
-    return StatedFile(stated, answered, sources.inputs, other, study, simulated)
+    return StatedFile(stated, answered, sources.inputs, other, study, measured.simulated, remarks)
 
 
 @dataclass(slots=True)
@@ -121,16 +122,6 @@ def _table(sources: _Sources, choices: Choices, *, has_round_robin: bool) -> Sig
         remedy = "Give that file, or its folder, with --table or --round-robin."
         raise InputError("--specimen and --study choose from a study's precision.csv.", remedy)
     return table
-
-
-def _quantity(spectrum: pd.DataFrame, given: str, file: Path) -> str:
-    """Return the quantity that was given or that the file names. They must not contradict each other."""
-    named = sorted({canonical_quantity(name) for name in spectrum.get("quantity", ())} - {""})
-    given = canonical_quantity(given)
-    if len(named) > 1 or (named and given and named != [given]):
-        cause = f"This file holds {listing(named)}{f', not {given} alone' if given else ''}."
-        raise InputError(cause, "Give a file with one quantity, and check --quantity.", Place(str(file)))
-    return given or (named[0] if named else "")
 
 
 def _table_quantity(choices: Choices) -> str:

@@ -4,12 +4,20 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
-from cyclopts import Parameter
+from cyclopts import Group, Parameter
 
 from ilc.defaults import Bandwidth
+from ilc_flows.inputs import Reading
 
 
-@Parameter(name="*", group="What was measured")
+@Parameter(name="*", group="Reading (an ordinary file needs none of these)", show_default=False)
+@dataclass(frozen=True, kw_only=True)
+class SpectrumReading(Reading):
+    # Here --specimen chooses from a study.
+    specimen: Annotated[str, Parameter(parse=False)] = ""
+
+
+@Parameter(name="*", group=Group("What was measured", sort_key=1))
 @dataclass(frozen=True, kw_only=True)
 class Measurement:
     quantity: Annotated[
@@ -29,7 +37,7 @@ class Measurement:
     object_area: Annotated[float | None, Parameter(help="The exposed area of one object in m².")] = None
 
 
-@Parameter(name="*", group="Which uncertainty")
+@Parameter(name="*", group=Group("Which uncertainty", sort_key=2))
 @dataclass(frozen=True, kw_only=True)
 class Choices:
     table: Annotated[
@@ -57,7 +65,7 @@ class Choices:
     ] = None
 
 
-@Parameter(name="*", group="Decisions")
+@Parameter(name="*", group=Group("Decisions", sort_key=3))
 @dataclass(frozen=True, kw_only=True)
 class Questions:
     at_least: Annotated[

@@ -87,7 +87,8 @@ def _check_one_spectrum(rows: pd.DataFrame, facts: QuantityFacts) -> None:
     for column in ("study", "specimen", "lab"):
         if column in rows and len(names := rows[column].unique()) > 1:
             cause = f"There is more than one {column} here: '{names[0]}' and '{names[1]}'."
-            raise InputError(cause, "Give one spectrum in each file.", _place(rows, rows[column] == names[1]))
+            remedy = "Give one spectrum, or choose it with --sheet, --cells or --ignore."
+            raise InputError(cause, remedy, _place(rows, rows[column] == names[1]))
     if (twice := rows.filter(["band_hz", "replicate"]).duplicated()).any():
         cause = f"{band_label(rows['band_hz'][twice].iloc[0]) or 'The value'} is given twice."
         remedy = "Give each band once, or number repeated measurements in a column 'replicate'."

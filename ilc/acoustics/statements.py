@@ -91,10 +91,11 @@ def _whole_decibels(spectrum: Spectrum) -> list[str]:
             for recipe, y in zip(recipes[1:], inputs[1:], strict=True)
             if not np.isnan(y).any()
         }
-    order = sorted(terms, key=lambda term: (term.partition("0-")[1:], "50-" in term))
+    usual = [term for term in terms if "-" not in term]
     symbol, part = quantity_facts(recipes[0].quantity).symbol, 1 if family == "airborne" else 2
-    figures = "; ".join(_whole(terms[term]) for term in order)
-    return [f"ISO 717-{part}: {symbol} ({'; '.join(order)}) = {_whole(rating)} ({figures}) dB"]
+    figures = "; ".join(_whole(terms[term]) for term in usual)
+    enlarged = "".join(f"; {term} = {_whole(terms[term])} dB" for term in terms if term not in usual)
+    return [f"ISO 717-{part}: {symbol} ({'; '.join(usual)}) = {_whole(rating)} ({figures}) dB{enlarged}"]
 
 
 def _whole(decibels: Floats) -> str:

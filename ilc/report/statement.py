@@ -46,7 +46,7 @@ def statement_page(
     }
     return Page(
         f"Uncertainty of {spectrum.facts.symbol}",
-        [*answers, *statement_findings(stated)],
+        [*statement_findings(stated), *answers],
         [*sections, *evidence],
         {key: text for key, text in about.items() if text},
         simulated,
@@ -81,18 +81,22 @@ def _band_table(rows: pd.DataFrame, facts: QuantityFacts, stated: StatedUncertai
     header = ["Frequency in Hz", *(charts.titled(title, facts.unit) for title in (facts.symbol, "u", "U"))]
     body = [[f"{row['band_hz']:g}", *_figures(row)] for _, row in rows.iterrows()]
     gaps = f" {NOT_ESTIMATED} means that none can be stated." * bool(rows["u"].isna().any())
-    caption = f"{facts.symbol} with its standard uncertainty u and expanded uncertainty U (k = {stated.k:g})"
+    caption = f"{facts.symbol} with its standard and expanded uncertainty (k = {stated.k:g})"
     return Table(caption, header, body, _sources(rows, stated) + gaps, numeric_from=0)
 
 
 def _single_numbers(rows: pd.DataFrame, stated: StatedUncertainty) -> Table:
-    body = [
-        [_titled(row), *_figures(row), row["source"] or (row["note"] if pd.isna(row["u"]) else "the table")]
-        for _, row in rows.iterrows()
-    ]
+    body = [[_titled(row), *_figures(row), _source(row, stated)] for _, row in rows.iterrows()]
     caption = f"Single numbers with their uncertainty (k = {stated.k:g})"
-    note = f"The table is {stated.table.name}."
-    return Table(caption, ["Rating", "Value", "u", "U", "Source of u"], body, note, prose=(4,))
+    return Table(caption, ["Rating", "Value", "u", "U", "Source of u"], body, prose=(4,))
+
+
+def _source(row: pd.Series, stated: StatedUncertainty) -> str:
+    if pd.isna(row["u"]):
+        return str(row["note"])
+    return ", ".join(
+        filter(None, [stated.table.name * (not stated.correlation or stated.propagated.empty), row["source"]])
+    )
 
 
 def _titled(row: pd.Series) -> str:

@@ -10,10 +10,11 @@ from ilc.acoustics.band_uncertainty import OBJECT_RULES
 from ilc.acoustics.coverage import covered_percent
 from ilc.acoustics.quantities import INSULATION, quantity_facts
 from ilc.acoustics.sigma_table import SIGMA_SYMBOL
-from ilc.acoustics.statements import conventional_ratings, item_label
+from ilc.acoustics.statements import conventional_ratings, item_label, statement_decimals
 from ilc.bands import band_label
 from ilc.codes import listing
 from ilc.report.document import Finding
+from ilc.rounding import fixed
 
 CONDITION_WORDS = {
     "reproducibility": "reproducibility conditions",
@@ -29,7 +30,8 @@ def statement_findings(stated: StatedUncertainty) -> list[Finding]:
     frame = stated.frame
     main = frame[frame["band_hz"].isna() & (frame["statement"] != "") & ~frame["item"].str.contains("0-")]
     return [
-        *(Finding("ok", text) for text in [*main["statement"], *conventional_ratings(stated.spectrum)]),
+        *(Finding("ok", text, leading=True) for text in [*main["statement"], *_span(stated)]),
+        *(Finding("ok", text) for text in conventional_ratings(stated.spectrum)),
         Finding("note", basis_sentence(stated)),
         *(Finding("warn", text) for text in [*stated.spectrum.warnings, *_gaps(stated), *_doubts(stated)]),
         *(Finding("note", text) for text in _remarks(stated)),
@@ -52,6 +54,20 @@ def basis_sentence(stated: StatedUncertainty) -> str:
         f"u = {SIGMA_SYMBOL[stated.condition]}{divided} under {CONDITION_WORDS[stated.condition]} "
         f"is taken from {source}{', which rests on simulated data' if table.simulated else ''}."
     ) + (f" Ratings take their u from the bands, with {ratings} correlation." if ratings else "")
+
+
+def _span(stated: StatedUncertainty) -> Iterator[str]:
+    facts, frame = stated.spectrum.facts, stated.frame
+    bands = frame[frame["item"] == facts.name].dropna(subset=["band_hz", "u"]).sort_values("u", kind="stable")
+    if len(bands) == 1:
+        yield str(bands["statement"].iloc[0])
+    elif len(bands):
+        low, high = (
+            f"{fixed(expanded, statement_decimals(facts, expanded))} {facts.unit}".strip()
+            for expanded in bands["expanded"].iloc[[0, -1]]
+        )
+        largest = f"from {low} to {high}, the largest at {band_label(bands['band_hz'].iloc[-1])}"
+        yield f"Per band, U of {facts.symbol} is {low if low == high else largest} (k = {stated.k:g})."
 
 
 def _named(rows: pd.DataFrame) -> str:
@@ -85,6 +101,8 @@ def _gaps(stated: StatedUncertainty) -> Iterator[str]:
                 )
             if (rows["item"].isin(stated.propagated["item"])).any():
                 advice += " With --correlation, ratings take their u from the bands."
+                if stated.table.kind == "study":
+                    advice += " 'ilc analyze --ratings' gives a study its own."
         yield f"No uncertainty is stated for {_named(rows)}: {reason}.{advice}"
 
 
@@ -117,7 +135,7 @@ def _remarks(stated: StatedUncertainty) -> Iterator[str]:
     if stated.unrated:
         yield f"Not rated: {'; '.join(stated.unrated)}."
     for note, rows in frame[frame["u"].notna() & (frame["note"] != "")].groupby("note", sort=False):
-        yield f"The table's note on {_named(rows)}: {str(note).rstrip('.')}."
+        yield f"On {_named(rows)}: {str(note).rstrip('.')}."
     if rules := [rule for rule in OBJECT_RULES.values() if frame["source"].str.endswith(rule).any()]:
         area = f" of S = {stated.objects.area_m2:g} m² each" if stated.objects.area_m2 else ""
         yield (

@@ -56,6 +56,14 @@ def verdict_parts(
             rows, f"Comparison with {study}", ("Round robin", "Critical difference", "Agrees"), note
         )
         sections.append(Section("Does the lab agree with the round robin?", [table], "round-robin"))
+    unverified = {
+        "failing a requirement": (asked("at_least", "at_most")["verdict"] == "no").any(),
+        "comparing products": len(asked("differs")),
+        "agreeing with a round robin": len(asked("agrees")),
+    }
+    if rules := [rule for rule, is_used in unverified.items() if is_used]:
+        text = f"Not checked against the text of ISO 12999-1: the rule for {listing(rules)}."
+        findings.append(Finding("note", text))
     return findings, sections
 
 
@@ -111,7 +119,9 @@ def _differences(rows: pd.DataFrame, other: str) -> Iterator[Finding]:
         tested["band_hz"].isna() & ~tested["item"].str.contains("+", regex=False)
     ].iterrows():
         outcome = "differs" if row["verdict"] == "yes" else "is not shown to differ"
-        figures = f"{_figure(row, 'difference')}, against a critical {_figure(row, 'critical')}"
+        figures = (
+            f"the difference is {_figure(row, 'difference')}, the critical one {_figure(row, 'critical')}"
+        )
         yield Finding("ok", f"{_label(row)} {outcome} from that of {other}: {figures}.", link="#products")
     bands = tested[tested["band_hz"].notna() & (tested["item"] == rows["item"].iloc[0])]
     if len(bands):
@@ -119,7 +129,7 @@ def _differences(rows: pd.DataFrame, other: str) -> Iterator[Finding]:
         which = f" ({_bands(beyond)})" if len(beyond) else ""
         text = (
             f"{len(beyond)} of {len(bands)} bands differ from {other}{which}. "
-            f"Two like products would differ in {_by_chance(bands)} on average."
+            f"Between two like products, chance alone gives {_by_chance(bands)} such bands on average."
         )
         yield Finding("ok", text, link="#products")
 

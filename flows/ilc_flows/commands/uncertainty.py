@@ -7,9 +7,10 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from ilc.defaults import SEED
+from ilc_flows.inputs import read_options, settings_of
 from ilc_flows.options import NoReport, Out, Seed, Simulated, Trials
-from ilc_flows.statement_options import Choices, Measurement, Questions
-from ilc_flows.terminal import say, show_table, show_written
+from ilc_flows.statement_options import Choices, Measurement, Questions, SpectrumReading
+from ilc_flows.terminal import say, show_table, show_written, warn
 
 
 def command(
@@ -20,6 +21,7 @@ def command(
     measurement: Measurement | None = None,
     choices: Choices | None = None,
     questions: Questions | None = None,
+    reading: SpectrumReading | None = None,
     decimal_comma: Annotated[bool, Parameter(help="Print decimal commas in the Word file.")] = False,
     simulated: Simulated = False,
     seed: Seed = SEED,
@@ -28,11 +30,7 @@ def command(
 ) -> None:
     """State the uncertainty of a measured spectrum and its ratings (ISO 12999-1 and -2).
 
-    Examples:
-
-        ilc uncertainty absorber.csv --out absorber
-
-        ilc uncertainty wall.csv --quantity R --at-least R_w=52 --out wall
+    Example: ilc uncertainty wall.csv --quantity R --at-least R_w=52 --out wall
     """
     from ilc.report.statement import shown_rows, statement_page
     from ilc_flows.statement import state_file
@@ -44,11 +42,16 @@ def command(
         choices or Choices(),
         questions or Questions(),
     )
-    found = state_file(file, measurement, choices, questions, seed=seed, trials=trials)
+    found = state_file(
+        file, measurement, choices, questions, reading=read_options(reading), seed=seed, trials=trials
+    )
+    for remark in found.remarks:
+        warn(f"Note: {remark}")
     names = {"name": file.name, "other": found.other, "study": found.study}
     page = statement_page(found.stated, found.verdicts, **names, simulated=simulated or found.simulated)
     settings = {**asdict(measurement), **asdict(choices), **asdict(questions), "seed": seed, "trials": trials}
     settings |= {"quantity": found.stated.spectrum.facts.name, "table_used": found.stated.table.name}
+    settings["read"] = settings_of(reading)
     with output_folder(out, command="uncertainty", inputs=found.inputs, settings=settings) as folder:
         report = None if no_report else page
         write_statement(folder, found.stated, found.verdicts, report, decimal_comma=decimal_comma)

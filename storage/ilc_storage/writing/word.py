@@ -24,7 +24,7 @@ from ilc_storage.writing.figures import PNG_SCALE, figure_svg, svg_as_png, xml_s
 from ilc_storage.writing.word_tables import TEXT_WIDTH_PT, add_table
 from ilc_storage.writing.word_text import add_text
 
-_FONT = "Cambria"  # that of ISO's own template
+_FONT = "Times New Roman"  # every system has it, or a font of the same widths
 _TAGS = {"decide": "Decide", "warn": "Check", "ok": "Result", "note": "Note"}
 _SIMULATED = "Simulated data. No laboratory measured these results."
 _TALLEST_FIGURE_PT = 620

@@ -20,7 +20,7 @@ MOST_ROWS = 400
 """A longer table is cut, with a note: it is for the workbook, not for paper."""
 
 _HEAVY, _LIGHT = 12, 4  # eighths of a point
-_MARGINS_PT = 11
+_MARGINS_PT = 13
 _KEPT_WHOLE = 30  # rows that fit on a page with room to spare
 _WITH_UNIT = re.compile(r"(.+) in (Hz|dB|m²|%|s)$")
 
@@ -80,13 +80,12 @@ def _layout(header: Sequence[str], rows: Sequence[Sequence[str]]) -> tuple[int, 
     """Return the font size and the columns' widths in points, so that no word or number is broken."""
     columns = [[row[i] for row in rows if i < len(row)] for i in range(len(header))]
     for size in (10, 8):
-        letter = 0.56 * size
         least, full = [], []
         for title, texts in zip(header, columns, strict=True):
-            word = max((len(word) for text in [title, *texts] for word in text.split()), default=1)
-            line = max([*map(len, texts), min(18, max(map(len, title.split("\n"))))])
-            least.append(min(word, 24) * letter + _MARGINS_PT)
-            full.append(max(least[-1], line * letter + _MARGINS_PT))
+            word = max((_ems(word) for text in [title, *texts] for word in text.split()), default=1)
+            line = max([*map(_ems, texts), min(9, max(map(_ems, title.split("\n"))))])
+            least.append(min(word, 13) * size + _MARGINS_PT)
+            full.append(max(least[-1], line * size + _MARGINS_PT))
         if sum(full) <= TEXT_WIDTH_PT:
             # Columns of one width where there is room, as in a standard.
             even = [max(width, min(95, TEXT_WIDTH_PT / len(full))) for width in full]
@@ -98,6 +97,12 @@ def _layout(header: Sequence[str], rows: Sequence[Sequence[str]]) -> tuple[int, 
     # Short texts, such as intervals, stay on one line before running text gets the rest.
     short = [wide if wide < 110 else narrow for narrow, wide in zip(least, full, strict=True)]
     return size, _between(short, full) if sum(short) <= TEXT_WIDTH_PT else _between(least, short)
+
+
+def _ems(text: str) -> float:
+    """Return about how wide a text is in bold, as a multiple of the font size."""
+    narrow, wide = sum(map(text.count, " .,;:()ijlft")), sum(c.isupper() or c in "mw%" for c in text)
+    return 0.53 * (len(text) - text.count("_")) - 0.2 * narrow + 0.3 * wide
 
 
 def _between(narrow: list[float], wide: list[float]) -> list[float]:

@@ -18,8 +18,8 @@ _NAMING = re.compile(
     re.IGNORECASE,
 )
 _HYPHEN_AS_MINUS = re.compile(r"(?<![^\s(\[;=])-(?=\d)")
-_BEFORE_UNIT = re.compile(r"(?<=[\d)]) (?=(?:dB|Hz|kHz|m²|%)(?!\w))")
-_LONE_SYMBOL = re.compile(r"(?<![\w′'’./-])([σαmnkuU])(?![\w²/])")
+_UNBREAKABLE = re.compile(r"(?<=[\d)]) (?=(?:dB|Hz|kHz|m²|%)(?!\w))|(?<=\bk) (?==)|(?<=\bk =) ")
+_LONE_SYMBOL = re.compile(r"(?<![\w′'’./-])([σαmnkuUR])(?![\w²/])")
 
 
 def with_decimal_commas(text: str) -> str:
@@ -37,7 +37,7 @@ def add_text(paragraph: Paragraph, text: str, *, decimal_comma: bool, is_label: 
     text = xml_safe(text)
     if not is_label:
         text = with_decimal_commas(text) if decimal_comma else text
-        text = _BEFORE_UNIT.sub("\u00a0", _HYPHEN_AS_MINUS.sub("−", text))
+        text = _UNBREAKABLE.sub("\u00a0", _HYPHEN_AS_MINUS.sub("−", text))
     position = 0
     for symbol in SYMBOL.finditer(text):
         _add_plain(paragraph, text[position : symbol.start()], is_label)

@@ -60,7 +60,7 @@ def _factor(flagged: Sequence[Any]) -> str:
     if not power or abs(median(powers) - power) > 0.12:
         return ""
     size = f"{10 ** abs(power):,} times {'above' if power > 0 else 'below'}"
-    return f"What you reported{where(flagged)} is about {size} the assigned value. Check the unit and the decimal sign."
+    return f"You are about {size} the assigned value{where(flagged)}. Check the unit and the decimal sign."
 
 
 def _exchange(scored: Sequence[Any]) -> str:
@@ -84,8 +84,9 @@ def _pattern(scored: Sequence[Any], flagged: Sequence[Any]) -> str:
         and max(high, len(scored) - high) >= 0.85 * len(scored)
         and 4 * len(flagged) >= len(scored)
     ):
+        side = "high" if 2 * high > len(scored) else "low"
         return (
-            f"Your results are {'high' if 2 * high > len(scored) else 'low'} throughout, which points to a bias. "
+            f"Your results are {side} throughout, which points to a bias. "
             "Check the calibration, the set-up and the constants of your calculation."
         )
     sides = [

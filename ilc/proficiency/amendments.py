@@ -17,6 +17,7 @@ from ilc.rounding import NOT_ESTIMATED, decimals_for, fixed
 
 Record: TypeAlias = dict[str, Any]
 
+RECORD_PARTS = ("facts", "levels", "labs", "history", "items")
 OWN_COLUMNS = ("Result", "U", "x_pt", "σ_pt", "Score", "Signal")
 
 _FACTS = ("organiser", "scheme", "round", "status", "issued")

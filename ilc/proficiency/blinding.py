@@ -42,7 +42,8 @@ def blinded(scored: Round, key: Mapping[str, str]) -> Round:
         return coded.sort_values([*before, "lab"], kind="stable", ignore_index=True)
 
     cells = recoded(scored.cells.assign(reason=""), "level")
-    return replace(scored, cells=cells, summary=recoded(scored.summary), history=recoded(scored.history))
+    summary, history = recoded(scored.summary), recoded(scored.history)
+    return replace(scored, cells=cells, summary=summary, history=history, warnings=())
 
 
 def named_in(text: str, labs: Iterable[str]) -> list[str]:

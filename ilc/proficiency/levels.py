@@ -5,13 +5,14 @@ import math
 import numpy as np
 import pandas as pd
 
-from ilc.arrays import Floats
+from ilc.arrays import Floats, ratio
 from ilc.proficiency.consensus import Consensus, Estimate
 from ilc.proficiency.criteria import assigned_value, sigma_pt
 from ilc.proficiency.grid import Grid, Texts, joined, note_where
 from ilc.proficiency.items import check_items
-from ilc.proficiency.options import FEW_LABS, FEWEST_FOR_SPREAD, NEGLIGIBLE, Scoring
+from ilc.proficiency.options import BANDWIDTH, FEW_LABS, FEWEST_FOR_SPREAD, NEGLIGIBLE, Scoring
 from ilc.robust.algorithms import mean_and_sd
+from ilc.robust.location import kernel_mode
 
 
 def assess_levels(grid: Grid, scoring: Scoring) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -35,6 +36,8 @@ def assess_levels(grid: Grid, scoring: Scoring) -> tuple[pd.DataFrame, pd.DataFr
     if not isinstance(scoring.assigned, str):
         notes.append(_against_consensus(consensus, assigned.value, u))
     mean, sd = mean_and_sd(grid.counted)
+    widths = zip(consensus.columns, BANDWIDTH * sigma_value, strict=True)
+    modes = [kernel_mode(values, width) if len(values) and width > 0 else np.nan for values, width in widths]
     levels = grid.levels.assign(
         labs=consensus.labs,
         assigned=assigned.value,
@@ -50,8 +53,10 @@ def assess_levels(grid: Grid, scoring: Scoring) -> tuple[pd.DataFrame, pd.DataFr
         algorithm_a_sd=consensus.algorithm_a.sd,
         hampel_mean=consensus.hampel,
         q_sd=consensus.q,
+        kernel_mode=modes,
         mean=mean,
         sd=sd,
+        u_mean=ratio(sd, np.sqrt(consensus.labs)),
         note=joined(*notes),
     )
     return levels, items.reset_index(drop=True)

@@ -19,6 +19,7 @@ SIGMA_METHODS = (*SPREADS, "horwitz")
 FEWEST_FOR_VALUE, FEWEST_FOR_SPREAD = 3, 5
 FEW_LABS = 12  # below this a robust consensus is itself uncertain (ISO 13528:2022, D.1)
 NEGLIGIBLE = 0.3  # of σ_pt
+BANDWIDTH = 0.75  # of the kernel density, in σ_pt (ISO 13528:2022, 10.3)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)

@@ -8,6 +8,7 @@ import pandas as pd
 from ilc.arrays import Floats, ratio
 from ilc.columns import LEVEL
 from ilc.errors import InputError
+from ilc.plausibility import plausibility_warnings
 from ilc.precision.rulings import apply_rulings
 from ilc.proficiency.criteria import check_scoring
 from ilc.proficiency.grid import Grid, Texts, censoring_limit, is_less_than, joined, lay_out, note_where
@@ -15,7 +16,7 @@ from ilc.proficiency.levels import assess_levels
 from ilc.proficiency.options import RoundFacts, Scoring
 from ilc.proficiency.signals import ACTION, signal_of
 from ilc.proficiency.summary import summarise
-from ilc.results import coded
+from ilc.results import coded, normalise
 
 CONTRADICTS = "Any value that it allows would get an action signal."
 PRIVATE = ["level", "score", "own_note", "reason"]
@@ -32,6 +33,7 @@ class Round:
     levels: pd.DataFrame  # assigned.csv
     summary: pd.DataFrame  # score_summary.csv
     items: pd.DataFrame  # test_items.csv
+    warnings: tuple[str, ...] = ()  # on implausible results, with names
     history: pd.DataFrame = field(default_factory=pd.DataFrame)  # score_history.csv
 
     @property
@@ -47,7 +49,7 @@ def score_round(
     decisions: pd.DataFrame | None = None,
     facts: RoundFacts | None = None,
 ) -> Round:
-    """Score the results of one study. Rulings take results out of the consensus; they are scored all the same.
+    """Score the results of one study. A result that a ruling takes out of the consensus is still scored.
 
     With D = x − x_pt: z = D/σ_pt, z′ = D/√(σ_pt² + u(x_pt)²), ζ = D/√(u(x)² + u(x_pt)²) and
     E_n = D/√(U(x)² + U(x_pt)²). The signal is that of z′ where u(x_pt) is above 0.3 σ_pt, and else that of z.
@@ -61,7 +63,8 @@ def score_round(
     check_scoring(scoring)
     if len(studies := sorted(results["study"].unique())) != 1:
         raise InputError(f"A round is one study, and these results have {len(studies)}.", "Score each alone.")
-    grid = lay_out(results, apply_rulings(results, decisions), scoring)
+    ruled = apply_rulings(results, decisions)
+    grid = lay_out(results, ruled, scoring)
     levels, items = assess_levels(grid, scoring)
     figures = _figures(grid, levels)
     cells = _cells(grid, levels, figures)
@@ -73,7 +76,8 @@ def score_round(
     ]
     summary = pd.concat(summaries, ignore_index=True)
     facts = facts or RoundFacts(study=studies[0])
-    return Round(facts, scoring, cells, levels, summary, items)
+    warnings = plausibility_warnings(normalise(results[~ruled.excluded]))["message"]
+    return Round(facts, scoring, cells, levels, summary, items, tuple(warnings))
 
 
 def _figures(grid: Grid, levels: pd.DataFrame) -> dict[str, Floats]:

@@ -1,8 +1,10 @@
 """The settings of a round: `[studies.NAME.round]` in ilc.toml, and the flags of `ilc score`."""
 
 import math
+import os
 from contextlib import suppress
 from datetime import date
+from pathlib import Path
 from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
@@ -52,3 +54,9 @@ class RoundSettings(BaseModel):
         if self.sigma_pt_min and self.sigma_pt_max and self.sigma_pt_min > self.sigma_pt_max:
             raise ValueError("sigma_pt_min is above sigma_pt_max")
         return self
+
+
+def settings_files(settings: RoundSettings, base: Path) -> list[Path]:
+    """Return the files that a round's settings name."""
+    names = (settings.assigned, settings.sigma_pt, settings.items)
+    return [base / name for name in names if isinstance(name, str) and os.path.isfile(base / name)]  # noqa: PTH113

@@ -1,0 +1,64 @@
+"""What a round comes to, in sentences."""
+
+from ilc.codes import listing, plural
+from ilc.proficiency.advice import where
+from ilc.proficiency.blinding import named_in
+from ilc.proficiency.scores import Round
+from ilc.report.document import Finding
+from ilc.report.proficiency.wording import grouped, is_grave, notes_on, rows_of
+
+_MOST_FINDINGS = 6
+
+
+def round_findings(scored: Round) -> list[Finding]:
+    """Return the findings that every participant may read."""
+    signals, labs = scored.cells["signal"].value_counts(), scored.summary["lab"].nunique()
+    given = len(scored.cells) - int(signals.get("not_scored", 0))
+    text = (
+        f"{plural(labs, 'lab')} got {plural(given, 'score')}: {signals.get('ok', 0):,} ok, "
+        f"{plural(signals.get('warning', 0), 'warning')} and "
+        f"{plural(signals.get('action', 0), 'action signal')}."
+    )
+    unscored = f" Not scored: {plural(len(scored.cells) - given, 'result')}." * (given < len(scored.cells))
+    findings = [Finding("ok", text + unscored) if given else Finding("decide", "No result could be scored.")]
+    kind = "combined score" if len(scored.levels) > 1 else "score"
+    for signal, words in (("action", "an action signal"), ("warning", "a warning")):
+        if len(flagged := scored.summary["lab"][scored.summary["signal"] == signal].unique()):
+            text = f"The {kind} is {words} for {plural(len(flagged), 'lab')}: {listing(flagged, 12)}."
+            findings.append(Finding("warn", text, link="#labs" if len(scored.levels) > 1 else "#scores"))
+    if repeated := [row.lab for row in rows_of(scored.history) if row.repeated and row.is_current]:
+        text = f"Repeated signal over the rounds: {listing(dict.fromkeys(repeated), 12)}."
+        findings.append(Finding("warn", text, link="#rounds"))
+    levels = rows_of(scored.levels)
+    blocked = not all(level.signal_from for level in levels)
+    notes = [note for note in notes_on(levels) if is_grave(note) or blocked]
+    findings += [Finding("warn", note) for note in notes[:_MOST_FINDINGS]]
+    if len(notes) > _MOST_FINDINGS:
+        more = plural(len(notes) - _MOST_FINDINGS, "more note")
+        findings.append(Finding("warn", f"{more} on assigned values and σ_pt.", link="#method"))
+    return findings
+
+
+def organiser_findings(scored: Round) -> list[Finding]:
+    """Return what only the organiser reads: doubtful results, rulings, and what would give a name away."""
+    findings = [Finding("decide", text) for text in scored.warnings[:_MOST_FINDINGS]]
+    if len(scored.warnings) > _MOST_FINDINGS:
+        more = plural(len(scored.warnings) - _MOST_FINDINGS, "more doubt")
+        findings.append(Finding("decide", f"{more} about the results; 'ilc check' lists all."))
+    for (lab, reason), cells in grouped(
+        rows_of(scored.cells[scored.cells["excluded"]]), "lab", "reason"
+    ).items():
+        everywhere = len(cells) == (scored.cells["lab"] == lab).sum()
+        place = "" if everywhere else where(cells)
+        findings.append(
+            Finding("note", f"Lab {lab} is scored, but excluded from the consensus{place}: {reason}")
+        )
+    shown = [*scored.levels["specimen"].unique(), *scored.levels["quantity"].unique(), scored.facts.name]
+    if named := named_in("\n".join([*shown, scored.facts.study]), scored.summary["lab"].unique()):
+        text = f"The name of a specimen, a quantity or the round contains that of {listing(named)}."
+        findings.append(
+            Finding("decide", f"{text} Every participant would see it: rename it before you issue.")
+        )
+    if len(scored.history) and not scored.history["round"].nunique() > 1:
+        findings.append(Finding("note", "No lab is linked to an earlier round of this scheme (labs.csv)."))
+    return findings

@@ -1,0 +1,199 @@
+"""Each participant's own report."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from ilc.codes import plural
+from ilc.proficiency.advice import advice_for, where
+from ilc.proficiency.amendments import OWN_COLUMNS, Issue
+from ilc.proficiency.blinding import blinded
+from ilc.proficiency.scores import Round
+from ilc.report.charts import titled
+from ilc.report.document import Block, Bullets, Cell, Finding, Page, Section, Table, Text, Weight
+from ilc.report.proficiency import pictures
+from ilc.report.proficiency.method import items_sections, method_section
+from ilc.report.proficiency.wording import (
+    SCORE_NAMES,
+    SIGNALS,
+    decimals_of,
+    grouped,
+    head_facts,
+    label,
+    marked,
+    notes_on,
+    replaced,
+    rows_of,
+    score_text,
+    signal_cell,
+    symbol,
+    unit_of,
+)
+from ilc.rounding import fixed
+
+_MOST_DENSITIES = 6
+_WEIGHTS: dict[str, Weight] = {"action": "decide", "warning": "warn", "ok": "ok"}
+_VERDICTS = {"action": "an action signal", "warning": "a warning signal", "ok": "acceptable"}
+
+
+def participant_pages(scored: Round, key: Mapping[str, str], issue: Issue) -> Iterator[tuple[str, Page]]:
+    """Yield each lab's code and report. Its own name is the only one that a page is given."""
+    names = {code: lab for lab, code in key.items()}
+    reports = _Reports(blinded(scored, key), issue)
+    for (code,) in sorted(reports.cells):
+        yield code, reports.page(code, names[code])
+
+
+class _Reports:
+    """What all participants' reports share, worked out once."""
+
+    def __init__(self, blind: Round, issue: Issue) -> None:
+        self.facts, self.issue, self.levels = blind.facts, issue, rows_of(blind.levels)
+        self.cells, self.summaries, self.histories = (
+            grouped(rows_of(frame), "lab") for frame in (blind.cells, blind.summary, blind.history)
+        )
+        self.decimals = [decimals_of(level) for level in self.levels]
+        self.common = [*items_sections(blind), method_section(blind)]
+        singles = blind.cells[blind.cells["band_hz"].isna()].dropna(subset="score")
+        self.curves = {
+            level: pictures.density_curve(rows["value"].to_numpy(), *rows[["assigned", "sigma_pt"]].iloc[0])
+            for level, rows in singles.groupby("level")
+            if singles["level"].nunique() <= _MOST_DENSITIES
+        }
+
+    def page(self, code: str, name: str) -> Page:
+        by_quantity = grouped(self.cells[code,], "quantity")
+        findings, sections = self._amendment(code)
+        hints = []
+        for summary in self.summaries[code,]:
+            cells = by_quantity[summary.quantity,]
+            prefix = f"{symbol(summary.quantity)}: " * (len(by_quantity) > 1)
+            findings.append(_verdict(summary, cells, prefix))
+            findings += [Finding("note", prefix + note) for note in notes_on(cells, "own_note")]
+            hints += [prefix + hint for hint in advice_for(cells)]
+        history = self.histories.get((code,), [])
+        if any(row.repeated and row.is_current for row in history):
+            text = "Repeated signal: one of your two rounds before gave one too. This calls for action."
+            findings.append(Finding("decide", text, link="#rounds"))
+        if hints:
+            sections.append(Section("What to look into", [Bullets(hints)], "look-into"))
+        for (quantity,), cells in by_quantity.items():
+            sections += self._results(quantity, cells)
+        sections += _history_sections(history)
+        facts = {"Laboratory": name, "Code": code, **head_facts(self.facts, self.issue, code)}
+        title = f"Proficiency report for participant {code}"
+        return Page(title, findings, [*sections, *self.common], facts, self.facts.simulated)
+
+    def _amendment(self, code: str) -> tuple[list[Finding], list[Section]]:
+        changes = self.issue.changes
+        if self.issue.number < 2:
+            return [], []
+        if code in changes.joined:
+            text = f"You were added to the round after its reports of {self.issue.replaces} were issued."
+            return [Finding("note", text)], []
+        own: Block = Text("Your own results, scores and signals are the same as before, as printed.")
+        if rows := changes.own.get(code):
+            named = [[level or "Result", *figures] for level, *figures in rows]
+            own = Table(
+                "Your figures, before → now", ["Level", *OWN_COLUMNS], named, prose=(len(OWN_COLUMNS),)
+            )
+        section = Section("What changed", [Bullets(changes.general), own], "changes")
+        return [replaced(self.facts, self.issue, code)], [section]
+
+    def _results(self, quantity: str, cells: Sequence[Any]) -> Iterator[Section]:
+        singles = [cell for cell in cells if math.isnan(cell.band_hz)]
+        spectra = grouped((cell for cell in cells if not math.isnan(cell.band_hz)), "specimen")
+        for (specimen,), bands in spectra.items():
+            blocks: list[Block] = [self._table(bands, by_band=True)]
+            if len(scored := [cell for cell in bands if cell.signal != "not_scored"]) > 1:
+                unit = unit_of(self.levels[scored[0].level])
+                blocks += [pictures.spectrum(scored, unit), pictures.score_bars(scored, by_band=True)]
+            yield Section(_heading(symbol(quantity), specimen), blocks)
+        if singles:
+            blocks = [self._table(singles, by_band=False)]
+            scored = [cell for cell in singles if cell.signal != "not_scored"]
+            blocks += [pictures.score_bars(scored, by_band=False)] if len(scored) > 2 else []
+            blocks += [
+                pictures.standing(cell, self.curves[cell.level], unit_of(self.levels[cell.level]))
+                for cell in scored
+                if cell.level in self.curves
+            ]
+            yield Section(_heading(symbol(quantity)), blocks)
+
+    def _table(self, cells: Sequence[Any], *, by_band: bool) -> Table:
+        units = {unit_of(self.levels[cell.level]) for cell in cells}
+        rows = [self._row(cell, by_band=by_band, with_unit=len(units) > 1) for cell in cells]
+        # Columns that are empty throughout, such as ζ without a stated uncertainty, are left out.
+        header = [
+            name for name in rows[0] if name == "Result" or any(row[name] not in ("", "–") for row in rows)
+        ]
+        unit = units.pop() if len(units) == 1 else ""
+        note = titled("Result, U, x_pt, u(x_pt), σ_pt and D", unit) + "." if titled("", unit) else ""
+        return Table(
+            "", header, [[row[name] for name in header] for row in rows], note, prose=(len(header) - 1,)
+        )
+
+    def _row(self, cell: Any, *, by_band: bool, with_unit: bool) -> dict[str, str | Cell]:
+        level, decimals = self.levels[cell.level], self.decimals[cell.level]
+        name = f"{cell.band_hz:g}" if by_band else titled(label(cell), unit_of(level) * with_unit)
+        row: dict[str, str | Cell] = {
+            "Band in Hz" if by_band else "Level": name,
+            "Result": cell.censored or fixed(cell.value, decimals),
+            "U": fixed(cell.uncertainty, decimals),
+            "Labs": str(level.labs),
+            "x_pt": fixed(cell.assigned, decimals),
+            "u(x_pt)": fixed(cell.u_assigned, decimals),
+            "σ_pt": fixed(cell.sigma_pt, decimals),
+            "D": fixed(cell.d, decimals),
+            "D %": fixed(cell.d_percent, 1),
+        }
+        for column, title in (("z", "z"), ("z_prime", "z′")):
+            row[title] = marked(score_text(cell.score), cell.signal) if cell.signal_from == column else ""
+        return row | {
+            "ζ": score_text(cell.zeta),
+            "E_n": score_text(cell.en),
+            "Signal": signal_cell(cell.signal),
+        }
+
+
+def _heading(*parts: str) -> str:
+    named = ", ".join(filter(None, parts))
+    return f"Your results: {named}" if named else "Your results"
+
+
+def _verdict(summary: Any, cells: Sequence[Any], prefix: str) -> Finding:
+    scored = [cell for cell in cells if cell.signal != "not_scored"]
+    if not scored:
+        return Finding("warn", f"{prefix}None of your results could be scored. The notes say why.")
+    if len(scored) == 1:
+        cell = scored[0]
+        score = f"{SCORE_NAMES[cell.signal_from]} = {score_text(cell.score)}"
+        return Finding(
+            _WEIGHTS[cell.signal], f"{prefix}Your score{where(scored)}, {score}, is {_VERDICTS[cell.signal]}."
+        )
+    text = f"{prefix}Your combined score, {score_text(summary.combined)}, is {_VERDICTS[summary.signal]}. "
+    counts = [
+        f"{plural(len(found), f'{signal} signal')}{where(found)}"
+        for signal in reversed(SIGNALS)
+        if (found := [cell for cell in scored if cell.signal == signal])
+    ]
+    text += f"Your {len(scored)} scores give {', and '.join(counts) or 'no signal'}."
+    return Finding("warn" if summary.signal == "ok" and summary.actions else _WEIGHTS[summary.signal], text)
+
+
+def _history_sections(history: Sequence[Any]) -> list[Section]:
+    if all(row.is_current for row in history):
+        return []
+    rows = [
+        [
+            *(row.round, symbol(row.quantity), score_text(row.mean_score), score_text(row.combined)),
+            marked(f"{row.signal}, repeated", "action") if row.repeated else signal_cell(row.signal),
+        ]
+        for row in history
+    ]
+    header = ["Round", "Quantity", "Mean score", "Combined score", "Signal"]
+    return [
+        Section(
+            "Your scores over the rounds", [Table("", header, rows, numeric_from=2, prose=(4,))], "rounds"
+        )
+    ]

@@ -1,0 +1,161 @@
+"""Write the reports that go to a round's participants. An issued report is never overwritten."""
+
+import shutil
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+
+from ilc.codes import in_natural_order, listing, plural
+from ilc.errors import InputError, Place
+from ilc.proficiency.amendments import RECORD_PARTS, Issue, Record, changes_between, record_of
+from ilc.proficiency.blinding import blinded, named_in, with_codes
+from ilc.proficiency.scores import Round
+from ilc.report.proficiency.participant import participant_pages
+from ilc.report.proficiency.round import blind_page
+from ilc.report.proficiency.wording import report_name
+from ilc.version import __version__
+from ilc_storage.lock import exclusive
+from ilc_storage.rounds import register as files
+from ilc_storage.rounds.pdf import render_pdf
+from ilc_storage.rounds.scoring import folder_name
+from ilc_storage.writing.csv import write_csv
+from ilc_storage.writing.pages import write_page
+
+Progress = Callable[[int, int], object]
+PARTICIPANTS, ROUND_REPORT = "participants", "round.html"
+
+
+@dataclass(frozen=True, slots=True)
+class Issued:
+    """Where a round's current reports are. The number of a draft is 0."""
+
+    study: str
+    folder: Path
+    number: int
+    is_new: bool
+    message: str
+
+
+def issue_rounds(
+    rounds: Sequence[Round], register: Path, *, progress: Progress | None = None
+) -> list[Issued]:
+    """Bring each round's reports in `register` up to date. A round that has not changed is left alone."""
+    issued = []
+    for scored in rounds:
+        folder = register / folder_name(scored.facts.study)
+        folder.mkdir(parents=True, exist_ok=True)
+        with exclusive(folder / ".lock", wait=True):
+            issued.append(_issue(scored, folder, progress))
+    return issued
+
+
+def _issue(scored: Round, folder: Path, progress: Progress | None) -> Issued:
+    facts, labs = scored.facts, list(scored.summary["lab"].unique())
+    known, counted = files.read_key(folder, facts.study)
+    # The key counts the issues too, so that a number is not given again after its folder was moved away.
+    last = max(counted, files.last_issue(folder))
+    before = _record(files.issue_folder(folder, last)) if last else None
+    if before and not set(before["labs"]) <= set(known.values()):
+        cause = f"The key lacks codes that issue {last} used."
+        raise InputError(cause, "Restore its newest version from a backup.", Place(str(folder / files.KEY)))
+    key = with_codes(known, labs)
+    if key != known:
+        files.write_key(folder, facts.study, key, last)
+    record = record_of(blinded(scored, key))
+    if facts.status == "draft":
+        issue, is_new = Issue(), not _draft_is_current(folder, record)
+    elif before is None:
+        issue, is_new = Issue(1, facts.issued or date.today()), True
+    else:
+        changes = changes_between(before, record)
+        redated = facts.issued if record["facts"]["issued"] != before["facts"]["issued"] else None
+        is_new = bool(changes.general)
+        issue = Issue(last + is_new, redated or date.today(), before["day"], changes)
+    target = files.issue_folder(folder, issue.number)
+    if is_new:
+        if issue.number and (named := named_in(facts.amendment, key)):
+            cause = f"Every participant reads the reason for an amendment, and it names {listing(named)}."
+            raise InputError(cause, "Write it without the name.")
+        _write_reports(scored, key, issue, record, target, progress)
+    if issue.number > counted:
+        files.write_key(folder, facts.study, key, issue.number)
+        shutil.rmtree(files.issue_folder(folder, 0), ignore_errors=True)
+    _write_codes(folder, {lab: key[lab] for lab in in_natural_order(labs)}, target)
+    return Issued(facts.study, target, issue.number, is_new, _message(scored, issue, is_new, target))
+
+
+def _record(issue: Path) -> Record:
+    return files.read_stored(issue / files.RECORD, "day", *RECORD_PARTS)
+
+
+def _draft_is_current(folder: Path, record: Record) -> bool:
+    draft = files.issue_folder(folder, 0)
+    with suppress(InputError):
+        stored = _record(draft)
+        whole = all((draft / PARTICIPANTS / f"{code}.pdf").is_file() for code in record["labs"])
+        return whole and stored.get("version") == __version__ and not changes_between(stored, record).general
+    return False
+
+
+def _write_reports(
+    scored: Round,
+    key: Mapping[str, str],
+    issue: Issue,
+    record: Record,
+    target: Path,
+    progress: Progress | None,
+) -> None:
+    """Write an issue whole or not at all."""
+    staging = target.with_name(".writing")
+    shutil.rmtree(staging, ignore_errors=True)
+    (staging / PARTICIPANTS).mkdir(parents=True)
+    try:
+        write_page(blind_page(scored, key, issue), staging / ROUND_REPORT)
+        for done, (code, page) in enumerate(participant_pages(scored, key, issue), start=1):
+            path = staging / PARTICIPANTS / f"{code}.html"
+            write_page(page, path)
+            footer = (
+                f"Report {report_name(scored.facts, code, issue.number)}"
+                if issue.number
+                else "Draft, not issued"
+            )
+            path.with_suffix(".pdf").write_bytes(render_pdf(page, footer))
+            if progress:
+                progress(done, len(record["labs"]))
+        files.write_stored(
+            staging / files.RECORD, {"version": __version__, "day": str(issue.day or ""), **record}
+        )
+        if not issue.number and target.exists():
+            shutil.rmtree(target)
+        staging.rename(target)
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+def _write_codes(folder: Path, key: Mapping[str, str], target: Path) -> None:
+    reports = [f"{target.name}/{PARTICIPANTS}/{code}.pdf" for code in key.values()]
+    path, partial = folder / files.CODES, folder / f".{files.CODES}"
+    partial.touch(0o600)
+    write_csv(pd.DataFrame({"lab": list(key), "code": list(key.values()), "report": reports}), partial)
+    # Left alone if it is the same, since the organiser may have it open in Excel.
+    if path.is_file() and path.read_bytes() == partial.read_bytes():
+        partial.unlink()
+    else:
+        partial.replace(path)
+
+
+def _message(scored: Round, issue: Issue, is_new: bool, target: Path) -> str:
+    reports = plural(scored.summary["lab"].nunique(), "participant's report", "participants' reports")
+    if not issue.number:
+        state = f"{reports}, as a draft (the status interim or final issues them)"
+    elif not is_new:
+        state = f"nothing has changed since issue {issue.number}"
+    else:
+        state = f"{reports} issued" + f", replacing issue {issue.number - 1}" * (issue.number > 1)
+    name = f"Round {scored.facts.name}".strip()
+    lines = [f"{name}: {state}: {target}", *(f"  {change}" for change in issue.changes.general)]
+    return "\n".join([*lines, f"Who has which code, for the organiser only: {target.parent / files.CODES}"])

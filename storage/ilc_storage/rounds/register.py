@@ -1,0 +1,80 @@
+"""A round's folder: the key of blind codes, and the record of each issue.
+
+key.json            the key; only the organiser may see it
+codes.csv           the same for Excel, with each lab's newest report
+draft/              replaced whenever the round changes
+issue-1/, issue-2/  never changed once they stand
+"""
+
+import json
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ilc.errors import InputError, Place
+from ilc.proficiency.blinding import CODE
+
+FORMAT = 1
+KEY, CODES, RECORD, DRAFT = "key.json", "codes.csv", "record.json", "draft"
+_RESTORE = "Restore it from a backup."
+
+
+def issue_folder(folder: Path, number: int) -> Path:
+    """Return the folder of an issue, or of the draft for the number 0."""
+    return folder / (f"issue-{number}" if number else DRAFT)
+
+
+def last_issue(folder: Path) -> int:
+    """Return the number of the newest issue, or 0 if there is none."""
+    found = (re.fullmatch(r"issue-([1-9][0-9]{0,5})", path.name) for path in folder.iterdir())
+    return max((int(match[1]) for match in found if match), default=0)
+
+
+def read_key(folder: Path, study: str) -> tuple[dict[str, str], int]:
+    """Return the code of each lab, and the number of issues made with them."""
+    path = folder / KEY
+    if not path.exists() and not last_issue(folder):
+        return {}, 0
+    stored = read_stored(path, "codes", "study", "issues")
+    codes = stored["codes"]
+    sound = isinstance(codes, dict) and all(isinstance(c, str) and CODE.fullmatch(c) for c in codes.values())
+    if not sound or len(set(codes.values())) < len(codes) or not isinstance(stored["issues"], int):
+        raise InputError("The key of blind codes is damaged.", _RESTORE, Place(str(path)))
+    if stored["study"] != study:
+        cause = f"This is the key of the round '{stored['study']}', not of '{study}'."
+        raise InputError(cause, "Give each round a name and a folder of its own.", Place(str(path)))
+    return codes, stored["issues"]
+
+
+def write_key(folder: Path, study: str, codes: Mapping[str, str], issues: int) -> None:
+    """Replace the key in one step. Only its owner may read it."""
+    partial = folder / f".{KEY}"
+    partial.touch(0o600)
+    write_stored(partial, {"study": study, "issues": issues, "codes": dict(codes)}, indent=1)
+    partial.replace(folder / KEY)
+
+
+def read_stored(path: Path, *required: str) -> dict[str, Any]:
+    """Return a key or a record, and refuse one that is missing, damaged or of a later format."""
+    try:
+        stored = dict(json.loads(path.read_text("utf-8-sig")))
+    except FileNotFoundError:
+        cause = "Reports of this round were issued, and this file of theirs is missing."
+        raise InputError(cause, _RESTORE, Place(str(path))) from None
+    except (ValueError, TypeError, RecursionError):
+        stored = {}
+    if isinstance(stored.get("format"), int) and stored["format"] > FORMAT:
+        raise InputError("A later version of ilc wrote this file.", "Update ilc.", Place(str(path)))
+    if not {"format", *required} <= set(stored):
+        raise InputError("This file is damaged.", _RESTORE, Place(str(path)))
+    return stored
+
+
+def write_stored(path: Path, content: Mapping[str, Any], indent: int | None = None) -> None:
+    """Write a key or a record with its format, through to the disk."""
+    with path.open("w", encoding="utf-8") as file:
+        file.write(json.dumps({"format": FORMAT, **content}, ensure_ascii=False, indent=indent) + "\n")
+        file.flush()
+        os.fsync(file.fileno())

@@ -1,0 +1,99 @@
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ilc.proficiency.advice import advice_for
+from ilc.proficiency.history import with_history
+from ilc.proficiency.options import RoundFacts, Scoring
+from ilc.proficiency.scores import score_round
+from ilc.proficiency.summary import summarise
+from ilc.simulation import simulate
+
+
+@pytest.mark.parametrize("correlation", [0.0, 0.5, 0.95])
+def test_sound_labs_get_signals_as_often_as_with_one_score(correlation):
+    rng = np.random.default_rng(3)
+    scores = correlation**0.5 * rng.normal(size=(20_000, 1)) + (1 - correlation) ** 0.5 * rng.normal(
+        size=(20_000, 21)
+    )
+    signals = summarise(scores)["signal"]
+    assert (signals != "ok").mean() == pytest.approx(0.0455, abs=0.008)
+    assert (signals == "action").mean() == pytest.approx(0.0027, abs=0.0015)
+
+
+def test_copies_of_one_score_count_once_and_gaps_are_allowed():
+    z = np.array([-1.0, -0.3, 0.2, 0.9, 1.4, 2.5, 900.0])
+    scores = np.tile(z[:, None], 6)
+    assert summarise(scores)["combined"].to_numpy() == pytest.approx(np.abs(z))
+    scores[0], scores[1, 1:] = np.nan, np.nan
+    summary = summarise(scores)
+    assert summary["signal"].tolist() == ["not_scored", *["ok"] * 4, "warning", "action"]
+    assert summary["combined"][1] == 0.3
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("labs", [12, 20, 50])
+def test_false_signals_of_whole_simulated_rounds(labs):
+    """The figures of docs/methods/proficiency.md; -s prints them."""
+    rounds = [
+        score_round(simulate(studies=1, labs=labs, specimens=1, replicates=1, seed=s))
+        for s in range(6000 // labs)
+    ]
+    summary = pd.concat([scored.summary for scored in rounds])
+    in_a_band = (summary["warnings"] + summary["actions"] > 0).mean()
+    signal, action = (summary["signal"] != "ok").mean(), (summary["signal"] == "action").mean()
+    print(f"{labs} labs: in a band {in_a_band:.1%}, combined {signal:.1%}, action {action:.2%}")
+    assert signal < 0.06 < in_a_band
+    assert action < 0.01
+
+
+def scheme(*scores, drafts=(), linked=True):
+    """One lab under a new code in each round, whose names run against their dates."""
+    rounds, links = [], []
+    for number, z in enumerate(scores):
+        study, status = f"r{9 - number}", "draft" if number in drafts else "final"
+        facts = RoundFacts(study=study, scheme="s", status=status, issued=date(2020 + number, 1, 1))
+        results = pd.DataFrame({"study": study, "lab": [f"code{number}", "same"], "value": [z, 2.5]})
+        rounds.append(score_round(results, Scoring(assigned=0.0, sigma_pt=1.0), facts=facts))
+        links.append({"study": study, "lab": f"code{number}", "identity": "lab"})
+    return [scored.history for scored in with_history(rounds, pd.DataFrame(links) if linked else None)]
+
+
+def test_two_signals_in_three_rounds_are_repeated():
+    last = scheme(2.5, 0.0, -2.2, 0.0, 0.0, 2.1)[-1]
+    own = last[last["lab"] == "code5"]
+    assert own["round"].tolist() == ["r9", "r8", "r7", "r6", "r5", "r4"]
+    assert own["repeated"].tolist() == [False, False, True, False, False, False]
+
+
+def test_equal_codes_are_not_one_lab_without_a_link():
+    assert not scheme(2.5, 2.5, linked=False)[-1]["repeated"].any()
+    assert scheme(2.5, 2.5)[-1].query("repeated")["lab"].tolist() == ["code1"]
+
+
+def test_a_history_holds_no_later_round_and_no_draft():
+    first, _, third = scheme(0.0, 2.5, 2.5, drafts=[1])
+    assert (set(first["round"]), set(third["round"])) == ({"r9"}, {"r9", "r7"})
+
+
+@pytest.mark.parametrize(
+    ("values", "uncertainty", "hint"),
+    [
+        ([100.0, 210.0], None, "100 times above"),
+        ([2.0, 1.0], None, "a and b would fit if exchanged"),
+        ([0.7, 1.8], None, "low throughout"),
+        ([1.3, 1.95], None, "high at a"),
+        ([1.15, 2.0], 0.02, "uncertainty budget"),
+        ([1.0, 2.0], 5.0, "above 3 σ_pt"),
+        (["<0.1", 2.0], None, "censored result at a"),
+    ],
+)
+def test_advice_names_the_likely_cause(values, uncertainty, hint):
+    results = pd.DataFrame({"lab": "A", "specimen": ["a", "b"], "value": values, "uncertainty": uncertainty})
+    given = pd.DataFrame({"specimen": ["a", "b"], "value": [1.0, 2.0]})
+    (advice,) = advice_for(
+        list(score_round(results, Scoring(assigned=given, sigma_pt=0.1)).cells.itertuples())
+    )
+    assert hint in advice

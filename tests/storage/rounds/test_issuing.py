@@ -1,0 +1,152 @@
+import json
+import re
+import shutil
+from datetime import date
+
+import pandas as pd
+import pytest
+from pypdf import PdfReader
+
+from ilc.errors import InputError
+from ilc.proficiency.blinding import with_codes
+from ilc_storage.rounds.issuing import issue_rounds
+from ilc_storage.rounds.scoring import RoundRequest, folder_name, score_rounds
+from ilc_storage.rounds.settings import RoundSettings
+
+VALUES = {"Alder": 10.1, "Birch": 9.8, "Cedar": 10.0, "Hazel": 10.3, "Larch": 101.0}
+
+
+def issue(register, values=VALUES, progress=None, specimen="", **settings):
+    results = pd.DataFrame(
+        {"study": "pt", "specimen": specimen, "lab": list(values), "value": values.values()}
+    )
+    settings = RoundSettings(**{"status": "final", "issued": date(2025, 3, 1), **settings})
+    return issue_rounds(score_rounds([RoundRequest("pt", results, settings)]), register, progress=progress)[0]
+
+
+def codes(register):
+    return json.loads((register / "pt" / "key.json").read_text("utf-8"))["codes"]
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def pdf_text(path):
+    return " ".join(" ".join(page.extract_text() for page in PdfReader(path).pages).split())
+
+
+def report(issued, register, lab):
+    return pdf_text(issued.folder / "participants" / f"{codes(register)[lab]}.pdf")
+
+
+def test_an_unchanged_round_is_not_issued_again(tmp_path):
+    first = issue(tmp_path)
+    before = contents(first.folder)
+    again = issue(tmp_path, dict(reversed(VALUES.items())))
+    assert (again.number, again.is_new) == (1, False)
+    assert contents(first.folder) == before
+
+
+def test_a_late_lab_and_a_correction_amend_and_overwrite_nothing(tmp_path):
+    first = issue(tmp_path)
+    key, before = codes(tmp_path), contents(first.folder)
+    second = issue(tmp_path, VALUES | {"Larch": 10.1, "Aspen": 9.9}, amendment="A unit was wrong.")
+    assert contents(first.folder) == before
+    assert codes(tmp_path).items() > key.items()
+    text = report(second, tmp_path, "Larch")
+    assert f"It replaces pt/{key['Larch']}/1 of 2025-03-01" in text
+    for change in (
+        "101.00 → 10.10",
+        "action → ok",
+        "A unit was wrong.",
+        "Added: the results of 1 participant",
+    ):
+        assert change in text
+    assert "replaces" not in report(second, tmp_path, "Aspen")
+
+
+def test_a_withdrawn_lab_keeps_its_code_for_its_return(tmp_path):
+    issue(tmp_path, status="draft", sigma_pt=0.2)
+    key = codes(tmp_path)
+    issue(tmp_path, {lab: VALUES[lab] for lab in list(VALUES)[1:]}, status="draft", sigma_pt=0.2)
+    assert len(list((tmp_path / "pt" / "draft").rglob("*.pdf"))) == 4
+    assert issue(tmp_path).number == 1
+    assert codes(tmp_path) == key
+    assert not (tmp_path / "pt" / "draft").exists()
+
+
+def test_a_draft_after_an_issue_leaves_the_issue_alone(tmp_path):
+    first = issue(tmp_path, status="interim")
+    before = contents(first.folder)
+    assert "Draft, not issued" in report(issue(tmp_path, status="draft", sigma_pt=0.1), tmp_path, "Alder")
+    final = issue(tmp_path, issued=date(2025, 4, 1))
+    assert contents(first.folder) == before
+    assert final.number == 2
+    assert re.search(
+        "Issued 2025-04-01.*status changed from 'interim' to 'final'", report(final, tmp_path, "Alder")
+    )
+
+
+def test_codes_follow_from_neither_names_nor_order():
+    labs = [f"lab {number}" for number in range(3000)]
+    one, other = with_codes({}, labs), with_codes({}, labs)
+    assert len(set(one.values())) == 3000
+    assert sum(one[lab] == other[lab] for lab in labs) < 10
+    assert abs(pd.Series(one.values()).rank().corr(pd.Series(range(3000)))) < 0.15
+
+
+def test_an_interrupted_issue_leaves_nothing_and_is_made_again(tmp_path):
+    def interrupt(done, total):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        issue(tmp_path, progress=interrupt)
+    assert not list(tmp_path.rglob("*.pdf"))
+    assert issue(tmp_path).number == 1
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda folder: (folder / "key.json").unlink(), "is missing"),
+        (lambda folder: shutil.rmtree(folder / "issue-1"), "is missing"),
+        (lambda folder: (folder / "key.json").write_text("{"), "damaged"),
+        (lambda folder: (folder / "key.json").write_text('{"format": 2}'), "later version"),
+        (
+            lambda folder: (folder / "key.json").write_text(
+                '{"format":1,"study":"pt","issues":0,"codes":{}}'
+            ),
+            "lacks codes",
+        ),
+    ],
+)
+def test_nothing_is_issued_without_the_key_and_the_last_record(tmp_path, damage, cause):
+    issue(tmp_path)
+    damage(tmp_path / "pt")
+    with pytest.raises(InputError, match=cause):
+        issue(tmp_path, VALUES | {"Aspen": 9.9})
+    assert not (tmp_path / "pt" / "issue-2").exists()
+
+
+def test_a_reason_that_names_a_lab_is_refused(tmp_path):
+    issue(tmp_path)
+    with pytest.raises(InputError, match="names Larch"):
+        issue(tmp_path, amendment="LARCH's unit was wrong")
+
+
+def test_markup_in_names_stays_text(tmp_path, open_page):
+    name, specimen = '#text(red)[x] *a* $b$ "\\ <i>Zürich</i>', "</svg><b>&amp; #h(1cm)"
+    issued = issue(tmp_path, VALUES | {name: 10.2}, specimen=specimen, organiser="= @a _b_")
+    text = report(issued, tmp_path, name)
+    assert all(part in text for part in (name, specimen, "= @a _b_", "σ"))
+    page = open_page(issued.folder / "participants" / f"{codes(tmp_path)[name]}.html")
+    assert name in page.inner_text("header")
+    assert specimen in page.locator("svg").text_content()
+    open_page(issued.folder / "round.html")
+
+
+def test_any_study_name_gives_a_plain_folder_of_its_own():
+    names = [folder_name(study) for study in ("../up", "a/b", "a b", "a-b", "", "日本", "x" * 300)]
+    assert len(set(names)) == len(names)
+    assert all(re.fullmatch(r"[\w-]{1,60}", name, re.ASCII) for name in names)

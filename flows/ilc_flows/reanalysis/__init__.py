@@ -1,0 +1,1 @@
+"""The main job. `run` decides whether there is work, `flow` orders it under Prefect, `stages` does it."""

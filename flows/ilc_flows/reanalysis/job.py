@@ -1,0 +1,148 @@
+"""The main job, from the inbox to a published run."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ilc.changes import Changes
+from ilc.errors import InputError
+from ilc.intake import Intake
+from ilc.report.document import Finding
+from ilc_flows.reanalysis.documents import write_documents
+from ilc_flows.reanalysis.input_files import write_copies
+from ilc_flows.reanalysis.manifest import current_run, describe_run, write_manifest
+from ilc_flows.reanalysis.outcome import Outcome
+from ilc_flows.reanalysis.pooled import check_rulings
+from ilc_flows.reanalysis.recipe import Recipe
+from ilc_flows.reanalysis.report import changed_verdicts, overview, run_page
+from ilc_flows.reanalysis.rounds import Issue, publish_rounds
+from ilc_flows.reanalysis.stages import Figures, Stage, compute_figures
+from ilc_flows.reanalysis.studies import Studies, analyse_studies, require_shared_store
+from ilc_flows.services.cluster import Cluster
+from ilc_storage.cache import Cache
+from ilc_storage.run_changes import compare_runs
+from ilc_storage.runs import NewRun, latest_run, new_run
+from ilc_storage.store.intake import take_in
+from ilc_storage.workspace import Workspace
+
+
+class _NoBetter(Exception):
+    """A second try of what failed came to the same as the newest run."""
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    """One look at a workspace, whose lock is held."""
+
+    workspace: Workspace
+    recipe: Recipe
+    cluster: Cluster
+    stage: Stage
+
+    @property
+    def _cache(self) -> Cache:
+        return Cache(self.workspace.private / "studies")
+
+    def take_in_files(self) -> Intake:
+        """Take the inbox into the store, with the reading spread over the workers."""
+        require_shared_store(self.workspace.store, self.cluster)
+        return self.stage(
+            "Take in files", lambda advance: take_in(self.workspace, self.cluster.mapper(advance))
+        )
+
+    def update_results(self, intake: Intake) -> Outcome:
+        """Analyse what has changed and publish a run, unless the newest one shows the same."""
+        current = current_run(self.workspace, intake)
+        if current is None:
+            return self._publish(intake, None)
+        if current.has_passing_failures:
+            with suppress(_NoBetter):
+                return self._publish(intake, current)
+        return current
+
+    def _publish(self, intake: Intake, current: Outcome | None) -> Outcome:
+        workspace, recipe, stage = self.workspace, self.recipe, self.stage
+        as_of, before = workspace.store.head(), latest_run(workspace)
+        studies = self._analyse(as_of)
+        remarks = check_rulings(recipe, studies, intake.held)
+        with new_run(workspace) as run:
+            manifest = describe_run(workspace, run.name, as_of, recipe.files, intake)
+            figures = compute_figures(recipe, studies, self.cluster, self._cache, run.folder, stage)
+            issue = self._issue(figures, run)
+            failed = {(failure.study, failure.step) for failure in (*figures.failures, *issue.failures)}
+            if current is not None and failed >= {
+                (failure.study, failure.step) for failure in current.failures
+            }:
+                raise _NoBetter
+            outcome = stage(
+                "Write the report",
+                lambda _: self._report(run, before, manifest, intake, figures, issue, remarks),
+            )
+        self._cache.keep_only(figures.cache_keys)
+        return outcome
+
+    def _analyse(self, as_of: int) -> Studies:
+        store = self.workspace.store
+        studies = self.stage(
+            "Analyse the studies",
+            lambda advance: analyse_studies(
+                self.recipe, store, as_of, self.cluster, self._cache, advance, pages=True
+            ),
+        )
+        if studies.failures and not studies.entries:
+            first, *others = studies.failures
+            raise InputError(str(first), "Nor could any other study." if others else "")
+        return studies
+
+    def _issue(self, figures: Figures, run: NewRun) -> Issue:
+        if not (rounds := figures.rounds.scored):
+            return Issue()
+        register = self.workspace.root / "rounds"
+        return self.stage(
+            "Issue the rounds' reports", lambda advance: publish_rounds(rounds, run.folder, register, advance)
+        )
+
+    def _report(
+        self,
+        run: NewRun,
+        before: Path | None,
+        manifest: dict[str, Any],
+        intake: Intake,
+        figures: Figures,
+        issue: Issue,
+        remarks: list[Finding],
+    ) -> Outcome:
+        changes: Changes | None = None
+        try:
+            changes = compare_runs(before, run.folder, manifest=manifest) if before else None
+        except InputError as fault:
+            # Damage to an old run must not keep a new one from being made.
+            remarks = [
+                *remarks,
+                Finding("warn", f"This run could not be compared with the one before. {fault}"),
+            ]
+        failures = [*figures.failures, *issue.failures]
+        page = run_page(
+            figures,
+            manifest,
+            intake=intake,
+            changes=changes,
+            failures=failures,
+            rounds=issue.parts,
+            remarks=remarks,
+        )
+        write_documents(run.folder, page, figures, self.cluster, self._cache)
+        write_copies(run.folder, self.workspace, self.recipe.files)
+        write_manifest(run.folder, manifest, analysed=figures.studies.recomputed, failures=failures)
+        return Outcome(
+            intake,
+            self.workspace.results / run.name,
+            is_new=True,
+            failures=failures,
+            findings=page.ranked_findings(),
+            overview=overview(figures),
+            changed_verdicts=changed_verdicts(changes) if changes else [],
+            notes=issue.messages,
+            simulated=page.simulated,
+        )

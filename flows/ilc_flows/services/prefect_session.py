@@ -1,0 +1,44 @@
+"""Talk to a Prefect server without its log on the terminal."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from ilc_flows.services.on_worker import ServiceError
+from ilc_flows.services.prefect_server import Server, without_secrets
+
+
+@contextmanager
+def prefect_session(server: Server) -> Iterator[None]:
+    """Point Prefect at the server. The log goes to the server alone, where each run's page shows it."""
+    import httpx
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.configuration import setup_logging
+    from prefect.logging.handlers import APILogWorker, PrefectConsoleHandler
+    from prefect.settings import PREFECT_API_URL, temporary_settings
+
+    setup_logging()
+    for logger in (logging.root, *logging.root.manager.loggerDict.values()):
+        for handler in getattr(logger, "handlers", ()):
+            if isinstance(handler, PrefectConsoleHandler):
+                handler.setLevel(logging.CRITICAL + 1)
+    server.wait()
+    with temporary_settings({PREFECT_API_URL: server.api_url}):
+        try:
+            yield
+        except (httpx.HTTPError, RuntimeError) as error:
+            fault = error if isinstance(error, httpx.HTTPError) else error.__cause__
+            if not isinstance(fault, httpx.HTTPError):
+                raise
+            reason = (
+                f"status {fault.response.status_code}"
+                if isinstance(fault, httpx.HTTPStatusError)
+                else str(fault) or type(fault).__name__
+            )
+            cause = f"The Prefect server at {without_secrets(server.api_url)} does not answer: {reason}."
+            raise ServiceError(cause, "Run again when it is back; nothing is lost.") from None
+        finally:
+            # Stages and log lines are sent in the background, and the server may stop right after.
+            for sender in (APILogWorker, EventsWorker):
+                with suppress(TimeoutError):
+                    sender.drain_all(timeout=1 if server.has_died else 30)

@@ -1,0 +1,163 @@
+"""Keep a deployment served: start its runs one at a time, and outlive their faults and the server's."""
+
+import json
+import math
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from uuid import UUID, uuid4
+
+from prefect import get_client
+from prefect.client.schemas.schedules import CronSchedule
+from prefect.states import Cancelled, Completed, Crashed, Failed
+
+from ilc.errors import InputError
+from ilc_flows.reanalysis.input_files import named_files
+from ilc_flows.reanalysis.notifications import notify_failure
+from ilc_flows.services.children import child
+from ilc_flows.services.on_worker import ServiceError
+from ilc_flows.services.prefect_server import Server, prefect_server
+from ilc_flows.services.prefect_session import prefect_session
+from ilc_flows.serving import one_run
+from ilc_flows.serving.deployment import Deployment
+from ilc_flows.serving.watching import Snapshot, Watch, snapshot
+from ilc_flows.terminal import say, warn
+from ilc_storage.cache import fingerprint
+from ilc_storage.workspace import Workspace
+
+POLL_SECONDS = 2
+QUIET_SECONDS = 5
+FIRST_RETRY_SECONDS, LAST_RETRY_SECONDS = 30, 3600
+
+
+def deployment_name(workspace: Workspace) -> str:
+    """Return a name that no other workspace on the same server has, even a copy or one at the same path."""
+    note = workspace.private / "deployment"
+    if not note.exists():
+        note.write_text(uuid4().hex, "utf-8")
+    folder = "".join(c if c.isalnum() else "-" for c in workspace.root.name)
+    return f"{folder}-{fingerprint([str(workspace.root), note.read_text('utf-8')])[:8]}"
+
+
+@dataclass(slots=True, kw_only=True)
+class Service:
+    """What `ilc serve` was asked for, and what it remembers between runs."""
+
+    workspace: Workspace
+    schedule: CronSchedule | None
+    watch: bool
+    scheduler: str
+    workers: int | None
+    port: int
+    history: Path
+    _watch: Watch = field(default_factory=lambda: Watch(frozenset()))
+    _retry_at: float = math.inf
+    _retry_seconds: float = FIRST_RETRY_SECONDS
+    _named: list[Path] = field(default_factory=list)
+    _has_served: bool = False
+
+    def serve_forever(self) -> None:
+        """Serve until interrupted. A server that is lost is started again, or waited for."""
+        while True:
+            try:
+                with prefect_server(history=self.history, port=self.port) as server, prefect_session(server):
+                    self._serve(server)
+            except ServiceError as fault:
+                if not self._has_served:
+                    raise
+                warn(f"{_now()} {fault.cause} Trying again.")
+                time.sleep(10)
+
+    def _serve(self, server: Server) -> None:
+        with get_client(sync_client=True) as client:
+            name = deployment_name(self.workspace)
+            deployment = Deployment.register(client, name, self.schedule)
+            self._has_served = True
+            when = [f"at '{self.schedule.cron}' ({self.schedule.timezone})"] if self.schedule else []
+            when += ["when its files change"] if self.watch else []
+            say(f"Serving {self.workspace.root} {' and '.join(when)}. Ctrl-C stops it.")
+            say(f"Prefect's pages: {server.ui_url} (deployment {name})")
+            try:
+                deployment.request_run("start")
+                while True:
+                    if run := deployment.claim_due_run():
+                        self._execute(deployment, run, server)
+                    elif why := self._reason_to_run():
+                        deployment.request_run(why)
+                    else:
+                        time.sleep(POLL_SECONDS)
+            except KeyboardInterrupt:
+                deployment.pause()
+                raise
+
+    def _reason_to_run(self) -> str:
+        now = time.monotonic()
+        if now >= self._retry_at:
+            return "retry"
+        if not self.watch:
+            return ""
+        quiet = max(QUIET_SECONDS, self.workspace.settings.inbox.quiet_seconds)
+        return (
+            "change"
+            if self._watch.is_due(self._inputs() | self._store(), now=now, quiet_seconds=quiet)
+            else ""
+        )
+
+    def _inputs(self) -> Snapshot:
+        workspace = self.workspace
+        own = [workspace.inbox, workspace.settings_file, workspace.decisions, workspace.labs]
+        return snapshot([*own, *self._named])
+
+    def _store(self) -> Snapshot:
+        # So that `ilc withdraw` starts a run too.
+        return snapshot([self.workspace.root / "store" / "_delta_log"])
+
+    def _execute(self, deployment: Deployment, run: UUID, server: Server) -> None:
+        say(f"\n{_now()} Run started.")
+        # The run reports faulty settings. Meanwhile the last good ones say what to watch and whom to tell.
+        with suppress(InputError, OSError):
+            self.workspace = Workspace.open(self.workspace.root)
+        self._named = named_files(self.workspace)
+        inputs = self._inputs()
+        try:
+            try_again = self._run_in_child(deployment, run, server)
+        except KeyboardInterrupt:
+            deployment.close(run, Cancelled(message="'ilc serve' was stopped."))
+            raise
+        self._watch.handled = inputs | self._store()
+        if try_again:
+            say(f"It will be tried again in {self._retry_seconds:g} seconds.")
+            self._retry_at = time.monotonic() + self._retry_seconds
+            self._retry_seconds = min(2 * self._retry_seconds, LAST_RETRY_SECONDS)
+        else:
+            self._retry_at, self._retry_seconds = math.inf, FIRST_RETRY_SECONDS
+
+    def _run_in_child(self, deployment: Deployment, run: UUID, server: Server) -> bool:
+        """Return whether the run should be tried again without anybody's help."""
+        arguments = [str(self.workspace.root), str(run), self.scheduler, str(self.workers or 0)]
+        environment = {"PREFECT_API_URL": server.api_url}
+        with child("run", one_run.__name__, arguments, environment=environment, silent=False) as running:
+            while not running.ends_within(POLL_SECONDS):
+                if deployment.is_called_off(run):
+                    say("The run was cancelled on Prefect's pages.")
+                    deployment.close(run, Cancelled())
+                    return False
+            note = running.scratch / one_run.VERDICT
+            verdict = json.loads(note.read_text("utf-8")) if note.exists() else None
+        if verdict is None:
+            message = f"The run's process ended with status {running.process.returncode}."
+            warn(f"Not done. {message}")
+            notify_failure(self.workspace, message)
+            deployment.close(run, Crashed(message=message))
+            return True
+        # A run that found nothing new, or bad input, ended before its flow began.
+        if fault := verdict["fault"]:
+            notify_failure(self.workspace, fault)
+        deployment.close(run, Failed(message=fault) if fault else Completed(name="Nothing new"))
+        return bool(verdict["try_again"])
+
+
+def _now() -> str:
+    return f"{datetime.now():%Y-%m-%d %H:%M:%S}"

@@ -1,0 +1,29 @@
+"""Frames as bytes for the cache, and many of them back as one frame."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+import pyarrow as pa
+
+
+def frame_bytes(frame: pd.DataFrame) -> bytes:
+    """Return a frame in Arrow's own format, which keeps every bit of every number."""
+    table = pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata()
+    is_text = (pa.types.is_dictionary, pa.types.is_string)
+    fields = [
+        f.with_type(pa.large_string()) if any(test(f.type) for test in is_text) else f for f in table.schema
+    ]
+    table = table.cast(pa.schema(fields))
+    sink = pa.BufferOutputStream()
+    with pa.ipc.new_stream(sink, table.schema, options=pa.ipc.IpcWriteOptions(compression="zstd")) as stream:
+        stream.write_table(table)
+    return bytes(sink.getvalue().to_pybytes())
+
+
+def joined_frame(pieces: Sequence[bytes]) -> pd.DataFrame:
+    """Return the frames one below the other. A column that some lack is empty there."""
+    tables = [pa.ipc.open_stream(piece).read_all() for piece in pieces]
+    # An empty table would decide the type of a column that it says nothing about.
+    filled = [table for table in tables if len(table)] or tables[:1]
+    frame: pd.DataFrame = pa.concat_tables(filled, promote_options="permissive").combine_chunks().to_pandas()
+    return frame

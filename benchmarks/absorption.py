@@ -1,13 +1,10 @@
 """The Monte Carlo of one ISO 354 measurement by ilc, suncal and MetroloPy.
 
 Each `with_…` function returns the mean, u and the symmetric 95 % interval of α_s per band. The peers get the
-formulas written out here, so their agreement also checks ilc's model. Import a peer before timing it.
-
-    python -m benchmarks.absorption [TRIALS]
+formulas written out here, so their agreement also checks ilc's model.
 """
 
 import math
-import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -15,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from benchmarks.measuring import Row, commands, ilc, measure
 from ilc.acoustics.iso354 import Measurement
 from ilc.uncertainty.inputs import Input
 from ilc.uncertainty.monte_carlo import simulate
@@ -24,6 +22,40 @@ from ilc_storage.models import load_measurement
 CASE = Path(__file__).resolve().parents[1] / "tests" / "cases" / "absorption.toml"
 FIGURES = ["mean", "u", "low", "high"]
 MOST_STANDARD_ERRORS = 5
+
+
+def rows(scratch: Path) -> Iterator[Row]:
+    ours = measure(_prepared, with_ilc)
+    peers = {
+        "suncal": measure(_prepared, with_suncal, repeats=2),
+        "MetroloPy": measure(_prepared, with_metrolopy, repeats=2),
+    }
+    work = "ISO 354 Monte Carlo, 18 bands × 10⁶ trials, with intervals"
+    for name, theirs in peers.items():
+        yield Row(
+            work,
+            name,
+            ours,
+            theirs,
+            disagreement(ours.figures, theirs.figures) < MOST_STANDARD_ERRORS,
+            faster=10,
+        )
+        work = "The same"
+    name = min(peers, key=lambda peer: peers[peer].seconds)
+    (whole,) = commands(ilc("absorption", CASE, "--out", scratch, "--no-report"), repeats=3)
+    yield Row(
+        "`ilc absorption --no-report`, with sensitivities",
+        f"{name}'s Monte Carlo alone",
+        whole,
+        peers[name],
+        faster=2,
+    )
+
+
+def _prepared(run: Callable[[Measurement, int], pd.DataFrame]) -> Callable[[], pd.DataFrame]:
+    case = load_case()
+    run(case, 10_000)  # for its imports
+    return lambda: run(case, TRIALS)
 
 
 def load_case() -> Measurement:
@@ -125,19 +157,3 @@ def _room(celsius: Any, humidity: Any, kpa: Any, exp: Callable[[Any], Any]) -> C
         return sabine / seconds - 4 * 8.686 * hz**2 / (10 * math.log10(math.e)) * (classical + relaxation)
 
     return area_per_volume
-
-
-def main(trials: int) -> int:
-    case = load_case()
-    ours = with_ilc(case, trials)
-    gaps = {
-        peer.__name__: disagreement(ours, peer(case, trials), trials)
-        for peer in (with_suncal, with_metrolopy)
-    }
-    for name, gap in gaps.items():
-        print(f"{name.removeprefix('with_')}: the largest difference from ilc is {gap:.1f} standard errors")
-    return int(not all(gap < MOST_STANDARD_ERRORS for gap in gaps.values()))
-
-
-if __name__ == "__main__":
-    raise SystemExit(main(int(sys.argv[1]) if sys.argv[1:] else TRIALS))

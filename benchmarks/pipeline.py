@@ -1,0 +1,96 @@
+"""The main job: on two workers, on ten times the results, and after one new file."""
+
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from benchmarks.archives import PER_STUDY, deliver, shuffled, study, workspace
+from benchmarks.measuring import Row, apart, commands, ilc
+
+STUDIES = 200
+
+
+def rows(scratch: Path) -> Iterator[Row]:
+    one, two = (apart(_crosschecks, workers) for workers in (1, 2))
+    yield Row(
+        f"Cross-checks of {STUDIES} studies, two workers",
+        "One worker",
+        two,
+        one,
+        two.figures == one.figures,
+        faster=1.7,
+    )
+
+    folder = _archive(scratch / "again", STUDIES)
+    first = apart(_flow_alone, folder)
+    deliver(folder, study(0, labs=13).query("lab == 'L13'"), "late.parquet")
+    again = apart(_flow_alone, folder)
+    work = f"`ilc run` after one new file among {STUDIES} studies, without start-up"
+    yield Row(work, "The first run", again, first, faster=5)
+
+
+def scale_rows(scratch: Path) -> Iterator[Row]:
+    small, large = commands(
+        *(ilc("run", _archive(scratch / f"{count}", count)) for count in (STUDIES, 10 * STUDIES))
+    )
+    work = f"`ilc run`, {10 * STUDIES * PER_STUDY:,} results"
+    yield Row(work, f"{STUDIES * PER_STUDY:,} results", large, small, slower=11, most_mb=2000)
+
+
+def _archive(folder: Path, studies: int) -> Path:
+    workspace(folder)
+    for number in range(studies):
+        deliver(folder, study(number))
+    return folder
+
+
+def _crosschecks(workers: int) -> tuple[float, str]:
+    """Time the units of work, from the first that is handed to the cluster until the last is back."""
+    from ilc import analyze, regenerate
+    from ilc_flows.services.cluster import ClusterChoice, dask_cluster
+
+    analysis, times = analyze(shuffled(STUDIES).assign(quantity="alpha_s")), []
+    with dask_cluster(ClusterChoice(workers=workers)) as cluster:
+        cluster.connect().wait_for_workers(workers)
+
+        def timed(function, units):
+            start = time.perf_counter()
+            outcomes = list(cluster.map(function, units))
+            times.append(time.perf_counter() - start)
+            return outcomes
+
+        tables: list[pd.DataFrame] = [
+            regenerate(analysis, mapper=timed).tables()["crosscheck"] for _ in range(3)
+        ]
+    return min(times), tables[-1].to_csv()
+
+
+def _flow_alone(folder: Path) -> tuple[float, None]:
+    """Time the flow, once Prefect's server and the workers have started."""
+    from ilc_flows.reanalysis.job import Job
+    from ilc_flows.reanalysis.recipe import Recipe
+    from ilc_flows.services.cluster import ClusterChoice, dask_cluster
+    from ilc_flows.services.prefect_server import prefect_server
+    from ilc_flows.services.prefect_session import prefect_session
+    from ilc_storage import Workspace
+
+    opened = Workspace.open(folder)
+    with opened.lock(), prefect_server() as server, dask_cluster(ClusterChoice(workers=2)) as cluster:
+        from ilc_flows.reanalysis.flow import run_as_flow
+
+        cluster.connect().wait_for_workers(2)
+        server.wait()
+
+        def work(stage):
+            job = Job(opened, Recipe.read(opened), cluster, stage)
+            return job.update_results(job.take_in_files())
+
+        with prefect_session(server):
+            start = time.perf_counter()
+            outcome = run_as_flow(work, label="benchmark")
+            seconds = time.perf_counter() - start
+    assert outcome.is_new
+    assert not outcome.failures
+    return seconds, None

@@ -19,7 +19,6 @@ from ilc.report.monte_carlo import (
 )
 from ilc.uncertainty.budget import TOTAL, Source
 from ilc.uncertainty.budget_analysis import BudgetResult
-from ilc.uncertainty.inputs import HALF_WIDTH_PER_U
 
 
 def budget_page(result: BudgetResult) -> Page:
@@ -72,7 +71,7 @@ def source_table(result: BudgetResult) -> Table:
     budget = result.model
     by_input = {row["input"]: row for row in result.sensitivity.to_dict("records")}
     sources = sorted(budget.sources, key=lambda source: budget.tiers.index(source.tier))
-    header = ["Tier", "Input", "Distribution", "Value", "Unit", "Half-width", "u(x)", "ν", "c"]
+    header = ["Tier", "Input", "Distribution", "Value", "Unit", "Given as", "u(x)", "ν", "c"]
     header += [titled("|c|·u(x)", budget.unit), "Share of u²"]
     rows = [_source_row(source, by_input.get(source.input.name)) for source in sources]
     note = "c is the sensitivity coefficient and ν the degrees of freedom, infinite where none are shown."
@@ -161,14 +160,13 @@ def _source_row(source: Source, figures: Mapping[Any, Any] | None) -> list[str]:
     tier = "" if source.tier == TOTAL else source.tier
     if figures is None:
         return [tier, item.name, "exact", f"{item.value:.12g}", source.unit, *[""] * 6]
-    has_ends = item.distribution not in ("normal", "t")
     return [
         tier,
         item.name,
         item.distribution,
         to_digits_of(float(item.value), u) if item.value else "0",
         source.unit,
-        f"{u * HALF_WIDTH_PER_U[item.distribution]:.4g}" if has_ends else "",
+        source.given_as,
         two_digits(u),
         f"{item.dof:g}" if np.isfinite(item.dof) else "",
         f"{figures['coefficient']:.4g}" if math.isfinite(figures["coefficient"]) else "–",

@@ -139,7 +139,7 @@ def _table(rows: pd.DataFrame, caption: str) -> Table:
         "Verdict",
     ]
     note = (
-        "s_R would lie in the range 19 times in 20 if the model explained all. Unexplained is √(s_R² − "
-        "u²), and the share is its square over s_R²."
+        "s_R would lie in the range 19 times in 20 if the model explained all. The unexplained part and u "
+        "add up to s_R in squares; the share is that of the variance."
     )
     return Table(caption, header, body, note, numeric_from=0)

@@ -28,6 +28,7 @@ class Source:
     unit: str = ""
     description: str = ""
     coefficient: float = 1.0  # in a plain sum
+    given_as: str = ""  # the figure from which u follows, such as "0.5 peak-to-peak"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -139,7 +140,19 @@ def _source(name: str, entry: object, tiers: Sequence[str], *, is_sum: bool) -> 
         entries.text(details.get("unit", ""), f"{name}.unit"),
         entries.text(details.get("description", ""), f"{name}.description"),
         entries.number(details.get("coefficient", 1), f"{name}.coefficient"),
+        _given_as(details),
     )
+
+
+def _given_as(entry: Mapping[str, Any]) -> str:
+    if "readings" in entry:
+        return f"{len(entry['readings'])} readings"
+    forms = {
+        "half_width": "±{half_width:g}",
+        "peak_to_peak": "{peak_to_peak:g} peak-to-peak",
+        "expanded": "U = {expanded:g}, k = {k:g}",
+    }
+    return next((form.format_map(entry) for key, form in forms.items() if key in entry), "")
 
 
 def _correlations(entry: object, names: list[str]) -> list[Correlation]:

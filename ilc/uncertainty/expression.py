@@ -13,7 +13,8 @@ from ilc.errors import InputError, suggestion
 
 MOST_CHARACTERS, MOST_TOKENS, MOST_DEPTH = 10_000, 1_000, 40
 
-CONSTANTS = {"pi": math.pi, "e": math.e}
+# Not e, which in a budget is more often an error term that was left out.
+CONSTANTS = {"pi": math.pi}
 FUNCTIONS: Mapping[str, np.ufunc] = {
     "sqrt": np.sqrt, "exp": np.exp, "abs": np.absolute,
     "ln": np.log, "log": np.log, "lg": np.log10, "log10": np.log10, "log2": np.log2,

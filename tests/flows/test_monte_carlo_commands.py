@@ -16,7 +16,7 @@ def columns(path):
 def test_the_tyre_budget_is_printed_and_reported(cli, tmp_path, open_page):
     done = cli("budget", EXAMPLES / "tyre_budget.toml", "--out", tmp_path, *QUICK)
     assert done.returncode == 0
-    assert "track surface" in done.stdout and "(0.0 ± 3.1) dB(A)" in done.stdout + done.stderr
+    assert "5.4 peak-to-peak" in done.stdout and "(0.0 ± 3.1) dB(A)" in done.stdout + done.stderr
     assert columns(tmp_path / "budget.csv").startswith(
         "tier,value,u,expanded,mc_mean,mc_u,mc_low,mc_high,gum_validated"
     )

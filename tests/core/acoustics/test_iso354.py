@@ -267,11 +267,15 @@ def test_faulty_times_are_refused(room, times, change, message):
         ({"empty.temperature_c": 12}, "15 to 30 °C"),
         ({"empty.humidity_percent": 95}, "30 to 90 %"),
         ({"empty.humidity_percent": 5}, "empty room absorbs more than ISO 354 allows"),
-        ({"empty.temperature_c": 35}, "air alone"),
     ],
 )
 def test_what_is_outside_iso_354_gets_a_warning(room, changes, message):
     assert message in " ".join(measurement_warnings(room(changes)))
+
+
+def test_times_longer_than_the_air_allows_get_a_warning(room, times):
+    longer = times["seconds"].mask(times["band_hz"] == 40000, 1.3 * times["seconds"])
+    assert "At 40000 Hz the air alone" in measurement_warnings(room(times=times.assign(seconds=longer)))[0]
 
 
 def test_t2_above_t1_in_one_band_gets_a_warning(room, times):

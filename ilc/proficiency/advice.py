@@ -7,13 +7,13 @@ from statistics import median
 from typing import Any
 
 from ilc.codes import listing
-from ilc.proficiency.given import level_name
 from ilc.proficiency.scores import CONTRADICTS
 from ilc.proficiency.signals import DECIMALS, WARNING
 from ilc.rounding import fixed
 
 _SIGNALS = ("warning", "action")
 _MOST_SPECIMENS = 12  # searched for an exchange
+_NEXT_THIRD = 1.4  # between the ratios of neighbouring thirds and of the next but one
 _GENEROUS_U = 3.0  # U above this many σ_pt: u above 1.5 σ_pt (ISO 13528:2022, 9.8)
 
 
@@ -43,15 +43,30 @@ def advice_for(cells: Sequence[Any]) -> list[str]:
 
 
 def where(cells: Sequence[Any]) -> str:
-    """Return " at 125 Hz and 160 Hz" for cells or levels, or nothing for a round's only level."""
-    by_specimen: dict[str, list[str]] = {}
+    """Return " for wool at 125 to 250 Hz" for cells or levels, or nothing for a round's only level."""
+    by_specimen: dict[str, list[float]] = {}
     for cell in cells:
-        by_specimen.setdefault(cell.specimen, []).append(level_name("", "", cell.band_hz))
+        by_specimen.setdefault(cell.specimen, []).extend([cell.band_hz] if cell.band_hz > 0 else [])
     places = [
-        f"{listing(bands, 4)} ({specimen})" if specimen and bands[0] else specimen or listing(bands, 4)
+        f" for {specimen_name(specimen)}" * bool(specimen) + f" at {_band_runs(bands)} Hz" * bool(bands)
         for specimen, bands in by_specimen.items()
     ]
-    return f" at {listing(places, 4)}" if any(places) else ""
+    return f" {listing((place.strip() for place in places if place), 4)}".rstrip()
+
+
+def specimen_name(specimen: str) -> str:
+    """Return a specimen for a sentence, where a bare "1" or "A" would not be understood."""
+    return f"specimen {specimen}" if 0 < len(specimen) < 3 or specimen.isdigit() else specimen
+
+
+def _band_runs(bands: Sequence[float]) -> str:
+    runs: list[list[float]] = []
+    for band in bands:
+        if not runs or band > _NEXT_THIRD * runs[-1][-1]:
+            runs.append([])
+        runs[-1].append(band)
+    parts = ([f"{run[0]:g} to {run[-1]:g}"] if len(run) > 2 else [f"{b:g}" for b in run] for run in runs)
+    return listing(text for part in parts for text in part)
 
 
 def _factor(flagged: Sequence[Any]) -> str:
@@ -73,7 +88,7 @@ def _exchange(scored: Sequence[Any]) -> str:
         reported = sum(x.z**2 for x, _ in both)
         exchanged = sum(((y.value - x.assigned) / x.sigma_pt) ** 2 for x, y in both)
         if exchanged < WARNING**2 * len(both) < reported and 4 * exchanged < reported:
-            return f"Your results for {a} and {b} would fit if exchanged. Check the labels of the specimens."
+            return f"Your results for specimens {a} and {b} would fit if exchanged. Check their labels."
     return ""
 
 

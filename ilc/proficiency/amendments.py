@@ -20,9 +20,14 @@ Record: TypeAlias = dict[str, Any]
 RECORD_PARTS = ("facts", "levels", "labs", "history", "items")
 OWN_COLUMNS = ("Result", "U", "x_pt", "σ_pt", "Score", "Signal")
 
-_FACTS = ("organiser", "scheme", "round", "status", "issued")
-_LEVEL = {"assigned": "assigned value", "u_assigned": "u(x_pt)", "sigma_pt": "σ_pt"}
-_METHOD = ("assigned_from", "sigma_pt_from", "unit")
+_FACTS = ("organiser", "scheme", "round", "status", "issued", "simulated")
+_FACT_NAMES = {"issued": "date of issue", "simulated": "label as simulated"}
+_LEVEL = {
+    "The assigned value": ("assigned",),
+    "The uncertainty of the assigned value": ("u_assigned",),
+    "σ_pt": ("sigma_pt",),
+    "The method or the unit": ("assigned_from", "sigma_pt_from", "unit"),
+}
 _CELL = ("value", "censored", "uncertainty", "excluded", "score", "zeta", "signal")
 _REPORTED = ("value", "censored", "uncertainty")
 
@@ -51,7 +56,8 @@ def record_of(blind: Round) -> Record:
     facts = {name: str(getattr(blind.facts, name) or "") for name in (*_FACTS, "amendment")}
     names = [level_name(row.quantity, row.specimen, row.band_hz) for row in _rows(blind.levels)]
     levels = {
-        name: _fields(row, (*_LEVEL, *_METHOD)) for name, row in zip(names, _rows(blind.levels), strict=True)
+        name: _fields(row, sum(_LEVEL.values(), ()))
+        for name, row in zip(names, _rows(blind.levels), strict=True)
     }
     labs: dict[str, dict[str, Any]] = {}
     for row in _rows(blind.cells):
@@ -121,7 +127,7 @@ def _pick(cells: Record, fields: tuple[str, ...]) -> Record:
 def _fact_changes(before: Record, now: Record) -> list[str]:
     reason = now["amendment"] if now["amendment"] != before["amendment"] else ""
     return [f"The organiser's reason: {reason}"] * bool(reason) + [
-        f"The {'date of issue' if name == 'issued' else name} changed from '{before[name]}' to '{now[name]}'."
+        f"The {_FACT_NAMES.get(name, name)} changed from '{before[name]}' to '{now[name]}'."
         for name in _FACTS
         if before[name] != now[name]
     ]
@@ -133,14 +139,10 @@ def _level_changes(before: Record, now: Record) -> list[str]:
         if levels := [level or "the level without a name" for level in these if level not in those]:
             sentences.append(f"{verb}: {listing(levels)}.")
     both = [level for level in now if level in before]
-    for names, title in (
-        *(((name,), f"The {title}") for name, title in _LEVEL.items()),
-        (_METHOD, "The method or unit"),
-    ):
+    for title, names in _LEVEL.items():
         if count := sum(any(before[level][n] != now[level][n] for n in names) for level in both):
-            sentences.append(
-                f"{title} changed{f' at {count} of {len(both)} levels' if len(both) > 1 else ''}."
-            )
+            share = f" at {count} of {len(both)} levels" * (len(both) > 1)
+            sentences.append(f"{title} changed{share}.")
     return sentences
 
 

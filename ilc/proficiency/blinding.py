@@ -7,6 +7,8 @@ from dataclasses import replace
 
 import pandas as pd
 
+from ilc.codes import listing
+from ilc.errors import InputError
 from ilc.proficiency.scores import Round
 
 # Letter, digit, letter, digit: nothing that is misread, spells a word, or that Excel takes for a number.
@@ -52,3 +54,16 @@ def named_in(text: str, labs: Iterable[str]) -> list[str]:
     folded = text.casefold()
     present = (lab for lab in telling if lab.casefold() in folded)
     return [lab for lab in present if re.search(rf"(?<![^\W_]){re.escape(lab.casefold())}(?![^\W_])", folded)]
+
+
+def require_no_names(scored: Round, labs: Iterable[str]) -> None:
+    """Refuse to issue what would tell every participant a lab's name beside its results or its fault."""
+    if named := named_in(scored.facts.amendment, labs):
+        cause = f"Every participant reads the reason for an amendment, and it names {listing(named)}."
+        raise InputError(cause, "Write it without the name.")
+    for column in ("specimen", "quantity"):
+        reported = scored.cells[[column, "lab"]].drop_duplicates()
+        for text, lab in reported.drop_duplicates(column, keep=False).to_numpy():
+            if named_in(text, [lab]):
+                cause = f"Only {lab} has the {column} '{text}', which would give its code away."
+                raise InputError(cause, "Name it as the other labs do.")

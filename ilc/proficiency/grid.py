@@ -48,7 +48,7 @@ def lay_out(results: pd.DataFrame, ruled: Ruled, scoring: Scoring) -> Grid:
     """Return the grid of `coded` results, the same whatever the order of their rows."""
     grouped = results.groupby(LEVEL, dropna=False, observed=True)
     levels = grouped.size().reset_index()[LEVEL].astype(dict.fromkeys(LEVEL[:3], "str"))
-    level, (lab, labs) = grouped.ngroup().to_numpy(), pd.factorize(results["lab"], sort=True)
+    level, (lab, labs) = np.asarray(grouped.ngroup(), np.int64), pd.factorize(results["lab"], sort=True)
     shape = len(labs), len(levels)
     if shape[0] * shape[1] > MOST_CELLS:
         cause = (
@@ -62,7 +62,7 @@ def lay_out(results: pd.DataFrame, ruled: Ruled, scoring: Scoring) -> Grid:
         by_cell = pd.Series(values, index=cell).dropna().sort_values().groupby(level=0)
         # Equal results must give that very result, or ties between labs would be lost.
         means = by_cell.mean().where(by_cell.min() < by_cell.max(), by_cell.min())
-        return means.reindex(range(shape[0] * shape[1])).to_numpy(float).reshape(shape)
+        return np.asarray(means.reindex(range(shape[0] * shape[1])), float).reshape(shape)
 
     def text_of_cells(texts: Texts, among: Bools) -> Texts:
         first = pd.Series(texts[among], index=cell[among], dtype="str").sort_values().groupby(level=0).first()

@@ -49,9 +49,10 @@ def _in_order(rounds: list[Round]) -> list[Round]:
 
 
 def _linked(scored: Round, links: pd.DataFrame | None) -> pd.DataFrame:
-    own = {} if links is None else links[links["study"] == scored.facts.study].set_index("lab")["identity"]
+    rows = [] if links is None else links[["study", "lab", "identity"]].to_numpy()
+    own = {lab: identity for study, lab, identity in rows if study == scored.facts.study}
     summary = scored.summary[scored.summary["signal"] != "not_scored"]
-    identity = summary["lab"].map(dict(own)).astype("str").fillna("")
+    identity = summary["lab"].map(own).astype("str").fillna("")
     return summary.assign(identity=identity, round=scored.facts.name)
 
 

@@ -69,9 +69,9 @@ def score_round(
     figures = _figures(grid, levels)
     cells = _cells(grid, levels, figures)
     summaries = [
-        pd.DataFrame({"study": studies[0], "quantity": quantity, "lab": grid.labs}).join(
-            summarise(figures["score"][:, at])
-        )[grid.listed[:, at].any(axis=1)]
+        pd.DataFrame({"study": studies[0], "quantity": quantity, "lab": grid.labs})
+        .join(summarise(figures["score"][:, at]))
+        .iloc[np.flatnonzero(grid.listed[:, at].any(axis=1))]
         for quantity, at in levels.groupby("quantity", sort=False).indices.items()
     ]
     summary = pd.concat(summaries, ignore_index=True)

@@ -67,6 +67,23 @@ def test_a_rerun_with_a_late_lab_keeps_the_key_and_the_issued_reports(cli, tmp_p
     assert (tmp_path / "other" / "scores.csv").read_bytes() == (out / "scores.csv").read_bytes()
 
 
+def test_another_round_is_not_taken_for_an_amendment(cli, cases, tmp_path):
+    flags = ["--out", tmp_path, "--status", "final", "--round"]
+    assert cli("score", cases / "five_labs_one_wild.csv", *flags, "spring").returncode == 0
+    before = (tmp_path / "scores.csv").read_bytes()
+    assert "another --out" in cli("score", cases / "slow_convergence.csv", *flags, "autumn").stderr
+    assert (tmp_path / "scores.csv").read_bytes() == before
+
+
+def test_a_copy_of_the_assigned_values_holds_the_scores_still(cli, tmp_path):
+    assert cli("score", EXAMPLE / "returns", "--out", tmp_path / "a", "--no-report").returncode == 0
+    held = [part for flag in ("--assigned", "--sigma-pt") for part in (flag, tmp_path / "a" / "assigned.csv")]
+    done = cli("score", EXAMPLE / "returns", EXAMPLE / "late", "--out", tmp_path / "b", "--no-report", *held)
+    assert done.returncode == 0, done.stderr
+    first, second = (pd.read_csv(tmp_path / name / "scores.csv").query("lab != 'Willow'") for name in "ab")
+    assert second["z_prime"].tolist() == first["z_prime"].tolist()
+
+
 def test_scores_start_with_the_promised_columns(cli, cases, tmp_path):
     assert cli("score", cases / "five_labs_one_wild.csv", "--out", tmp_path, "--no-report").returncode == 0
     promised = (

@@ -86,6 +86,7 @@ def command(
         What was measured, where the files do not say.
     """
     from ilc_storage.rounds.from_files import checked_settings, score_results
+    from ilc_storage.rounds.issuing import issue_rounds, require_issuable
     from ilc_storage.rounds.scoring import write_scores
     from ilc_storage.rounds.settings import settings_files
     from ilc_storage.writing.folder import output_folder
@@ -110,20 +111,18 @@ def command(
     rounds = score_results(results, settings, step=step, simulated=simulated, decisions=decisions, labs=labs)
     inputs = [*input_files(files), *settings_files(settings, Path()), *filter(None, (decisions, labs))]
     recorded = settings.model_dump(mode="json") | {"step": step, "quantity": quantity, **settings_of(reading)}
-    messages = []
+    # Beside the folder's other files and not among them, for those are removed by the next run.
+    register, to_issue = out / "rounds", [] if no_report else rounds
+    require_issuable(to_issue, register)
     with output_folder(out, command="score", inputs=inputs, settings=recorded) as folder:
         write_scores(folder, rounds, report=not no_report)
-        if not no_report:
-            from ilc_storage.rounds.issuing import issue_rounds
-
-            # Not through `folder`: what goes there is removed by the next run.
-            with progress("Participants' reports") as advance:
-                messages = [done.message for done in issue_rounds(rounds, out / "rounds", progress=advance)]
     for scored in rounds:
         _show(scored)
     show_written(out)
-    for message in messages:
-        say(message)
+    with progress("Participants' reports") as advance:
+        reports = issue_rounds(to_issue, register, progress=advance)
+    for done in reports:
+        say(done.message)
 
 
 def _show(scored: "Round") -> None:

@@ -32,7 +32,7 @@ def level_chart(levels: Sequence[tuple[str, pd.DataFrame]], axis_title: str) -> 
     x = {"field": "lab", "type": "nominal", "sort": None, "title": "Labs in order of result", "axis": axis}
     y = number("shown", axis_title, zero=False)
     tips = tooltip({"lab": "Lab", "value": "Result", "U": "U", "printed": "Score", "signal": "Signal"})
-    labs = {"transform": [{"filter": "datum.kind === 'lab'"}]}
+    labs: Spec = {"transform": [{"filter": "datum.kind === 'lab'"}]}
     limits = {
         "transform": [{"filter": "datum.kind === 'limit'"}],
         "mark": {
@@ -55,11 +55,16 @@ def level_chart(levels: Sequence[tuple[str, pd.DataFrame]], axis_title: str) -> 
         },
     }
     bars = {**labs, "mark": "bar"}
-    bars["encoding"] = {"x": x, "y": number("score", "Score"), "color": _COLOUR, "tooltip": tips}
+    bars["encoding"] = {
+        "x": x,
+        "y": number("score", "Score", scale={"padding": 8}),
+        "color": _COLOUR,
+        "tooltip": tips,
+    }
     size = {"width": WIDTH - 90}
     top = {
         "hconcat": [
-            {**size, "height": 240, "layer": [limits, whiskers, points]},
+            {**size, "height": 240, "layer": [limits, *[whiskers] * ("U" in data), points]},
             {**density, "width": 80, "height": 240},
         ],
         "resolve": {"scale": {"y": "shared"}},
@@ -155,7 +160,7 @@ def youden_chart(pairs: Sequence[tuple[str, Pair]]) -> Spec:
         y=second.clip(-REACH, REACH).round(2),
         first=first.map(score_text),
         second=second.map(score_text),
-        signal=signal_of(np.maximum(first.abs(), second.abs()).to_numpy()),
+        signal=signal_of(np.abs([first, second]).max(axis=0)),
     )
     alike = len({(pair.first, pair.second) for _, pair in pairs}) == 1
     names = (

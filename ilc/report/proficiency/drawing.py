@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 
 from ilc.report.charts import INK
+from ilc.report.document import SYMBOL
 from ilc.rounding import decimals_for, fixed
 
 WIDTH = 640
@@ -72,7 +73,7 @@ class Plot:
             self.across(y, "#e4e7eb")
             self._text(_LEFT - 5, self._at(self._x[0], y)[1] + 4, text, 'text-anchor="end"')
         middle = (self._height - _BOTTOM + _TOP) / 2
-        self._text(-middle, 12, title, 'text-anchor="middle" transform="rotate(-90)"')
+        self._text(-middle, 14, title, 'text-anchor="middle" transform="rotate(-90)"')
 
     def svg(self) -> str:
         """Return the picture."""
@@ -84,7 +85,8 @@ class Plot:
         )
 
     def _text(self, x: float, y: float, text: str, placing: str = 'text-anchor="middle"') -> None:
-        self._parts.append(f'<text x="{x:g}" y="{y:g}" {placing}>{_plain(text)}</text>')
+        shown = SYMBOL.sub(r'\1<tspan font-size="9" baseline-shift="sub">\2</tspan>', _plain(text))
+        self._parts.append(f'<text x="{x:g}" y="{y:g}" {placing}>{shown}</text>')
 
 
 def _plain(text: str) -> str:

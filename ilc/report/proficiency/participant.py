@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ilc.codes import plural
-from ilc.proficiency.advice import advice_for, where
+from ilc.proficiency.advice import advice_for, specimen_name, where
 from ilc.proficiency.amendments import OWN_COLUMNS, Issue
 from ilc.proficiency.blinding import blinded
 from ilc.proficiency.scores import Round
 from ilc.report.charts import titled
-from ilc.report.document import Block, Bullets, Cell, Finding, Page, Section, Table, Text, Weight
+from ilc.report.document import Block, Bullets, Cell, Finding, Page, Section, Table, Weight
 from ilc.report.proficiency import pictures
 from ilc.report.proficiency.method import items_sections, method_section
 from ilc.report.proficiency.wording import (
@@ -79,7 +79,7 @@ class _Reports:
             sections.append(Section("What to look into", [Bullets(hints)], "look-into"))
         for (quantity,), cells in by_quantity.items():
             sections += self._results(quantity, cells)
-        sections += _history_sections(history)
+        sections += [*_before_and_now(self.issue.changes.own.get(code, [])), *_history_sections(history)]
         facts = {"Laboratory": name, "Code": code, **head_facts(self.facts, self.issue, code)}
         title = f"Proficiency report for participant {code}"
         return Page(title, findings, [*sections, *self.common], facts, self.facts.simulated)
@@ -91,13 +91,9 @@ class _Reports:
         if code in changes.joined:
             text = f"You were added to the round after its reports of {self.issue.replaces} were issued."
             return [Finding("note", text)], []
-        own: Block = Text("Your own results, scores and signals are the same as before, as printed.")
-        if rows := changes.own.get(code):
-            named = [[level or "Result", *figures] for level, *figures in rows]
-            own = Table(
-                "Your figures, before → now", ["Level", *OWN_COLUMNS], named, prose=(len(OWN_COLUMNS),)
-            )
-        section = Section("What changed", [Bullets(changes.general), own], "changes")
+        same = "Your own results, scores and signals are the same as before, as printed."
+        own = "Your own figures, before and now, follow your results." if code in changes.own else same
+        section = Section("What changed", [Bullets([*changes.general, own])], "changes")
         return [replaced(self.facts, self.issue, code)], [section]
 
     def _results(self, quantity: str, cells: Sequence[Any]) -> Iterator[Section]:
@@ -108,7 +104,7 @@ class _Reports:
             if len(scored := [cell for cell in bands if cell.signal != "not_scored"]) > 1:
                 unit = unit_of(self.levels[scored[0].level])
                 blocks += [pictures.spectrum(scored, unit), pictures.score_bars(scored, by_band=True)]
-            yield Section(_heading(symbol(quantity), specimen), blocks)
+            yield Section(_heading(symbol(quantity), specimen_name(specimen)), blocks)
         if singles:
             blocks = [self._table(singles, by_band=False)]
             scored = [cell for cell in singles if cell.signal != "not_scored"]
@@ -147,9 +143,9 @@ class _Reports:
             "D": fixed(cell.d, decimals),
             "D %": fixed(cell.d_percent, 1),
         }
-        for column, title in (("z", "z"), ("z_prime", "z′")):
-            row[title] = marked(score_text(cell.score), cell.signal) if cell.signal_from == column else ""
         return row | {
+            "Score": marked(score_text(cell.score), cell.signal),
+            "Type": SCORE_NAMES[cell.signal_from],
             "ζ": score_text(cell.zeta),
             "E_n": score_text(cell.en),
             "Signal": signal_cell(cell.signal),
@@ -179,6 +175,16 @@ def _verdict(summary: Any, cells: Sequence[Any], prefix: str) -> Finding:
     ]
     text += f"Your {len(scored)} scores give {', and '.join(counts) or 'no signal'}."
     return Finding("warn" if summary.signal == "ok" and summary.actions else _WEIGHTS[summary.signal], text)
+
+
+def _before_and_now(rows: Sequence[Sequence[str]]) -> list[Section]:
+    if not rows:
+        return []
+    columns = [
+        column for column in zip(["Level", *OWN_COLUMNS], *rows, strict=True) if set(column[1:]) - {"", "–"}
+    ]
+    header, *shown = zip(*columns, strict=True)
+    return [Section("Your figures, before → now", [Table("", header, shown, prose=(len(header) - 1,))])]
 
 
 def _history_sections(history: Sequence[Any]) -> list[Section]:

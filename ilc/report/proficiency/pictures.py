@@ -50,7 +50,7 @@ def spectrum(cells: Sequence[Any], unit: str) -> Picture:
     least, most = min(low + near), max(high + near)
     margin = (most - least) / 20
     plot = Plot((-0.6, len(cells) - 0.4), (least - margin, most + margin), 220)
-    plot.y_axis(titled(symbol(cells[0].quantity).replace("_", "") or "Result", unit))
+    plot.y_axis(titled(symbol(cells[0].quantity) or "Result", unit))
     plot.area([*enumerate(low), *reversed(list(enumerate(high)))], _BAND)
     plot.line(enumerate(cell.assigned for cell in cells), GREY, "5 3", 1.5)
     plot.line(enumerate(cell.value for cell in cells), INK)
@@ -75,7 +75,7 @@ def standing(cell: Any, curve: tuple[Floats, Floats], unit: str) -> Picture:
     plot.line(zip(at.tolist(), density.tolist(), strict=True), INK)
     plot.line([(cell.value, 0), (cell.value, 0.9 * top)], COLOURS[cell.signal], width=2)
     plot.dot(cell.value, 0.9 * top, COLOURS[cell.signal], f"{cell.value:.6g}")
-    plot.x_axis(titled(label(cell, quantity=True).replace("_", ""), unit))
+    plot.x_axis(titled(label(cell, quantity=True), unit))
     off = ", off the scale" * (abs(cell.z) > REACH)
     caption = f"Your result (pin{off}), the density of all results, and the assigned value (dashed) ± 2 σ_pt."
     return Picture(caption, plot.svg())

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ilc.acoustics.quantities import quantity_facts
 from ilc.bands import band_label
-from ilc.proficiency.advice import where
+from ilc.proficiency.advice import specimen_name, where
 from ilc.proficiency.amendments import Issue
 from ilc.proficiency.options import RoundFacts
 from ilc.proficiency.signals import DECIMALS
@@ -42,7 +42,7 @@ def symbol(quantity: str) -> str:
 
 def label(row: Any, *, quantity: bool = False) -> str:
     """Return a row's level for a table or a chart."""
-    parts = (symbol(row.quantity) if quantity else "", row.specimen, band_label(row.band_hz))
+    parts = (symbol(row.quantity) if quantity else "", specimen_name(row.specimen), band_label(row.band_hz))
     return ", ".join(filter(None, parts)) or symbol(row.quantity) or "Result"
 
 
@@ -105,7 +105,7 @@ def notes_on(rows: Sequence[Any], field: str = "note") -> list[str]:
     notes = []
     for (quantity, sentence), found in sentences.items():
         place = "" if len(found) == len(rows) else f"{symbol(quantity) * several}{where(found)}".strip()
-        place = "At" + place[2:] if place.startswith("at ") else place
+        place = place if several else place[:1].upper() + place[1:]
         notes.append(f"{place}: {sentence}" if place else sentence)
     return notes
 

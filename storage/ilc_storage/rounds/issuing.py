@@ -9,10 +9,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from ilc.codes import in_natural_order, listing, plural
+from ilc.codes import in_natural_order, plural
 from ilc.errors import InputError, Place
 from ilc.proficiency.amendments import RECORD_PARTS, Issue, Record, changes_between, record_of
-from ilc.proficiency.blinding import blinded, named_in, with_codes
+from ilc.proficiency.blinding import blinded, require_no_names, with_codes
 from ilc.proficiency.scores import Round
 from ilc.report.proficiency.participant import participant_pages
 from ilc.report.proficiency.round import blind_page
@@ -53,8 +53,23 @@ def issue_rounds(
     return issued
 
 
-def _issue(scored: Round, folder: Path, progress: Progress | None) -> Issued:
-    facts, labs = scored.facts, list(scored.summary["lab"].unique())
+def require_issuable(rounds: Sequence[Round], register: Path) -> None:
+    """Raise what `issue_rounds` would, and write nothing."""
+    for scored in rounds:
+        _plan(scored, register / folder_name(scored.facts.study))
+
+
+@dataclass(frozen=True, slots=True)
+class _Plan:
+    key: Mapping[str, str]
+    last: int  # the number of the newest issue so far
+    record: Record
+    issue: Issue
+    is_new: bool
+
+
+def _plan(scored: Round, folder: Path) -> _Plan:
+    facts = scored.facts
     known, counted = files.read_key(folder, facts.study)
     # The key counts the issues too, so that a number is not given again after its folder was moved away.
     last = max(counted, files.last_issue(folder))
@@ -62,30 +77,37 @@ def _issue(scored: Round, folder: Path, progress: Progress | None) -> Issued:
     if before and not set(before["labs"]) <= set(known.values()):
         cause = f"The key lacks codes that issue {last} used."
         raise InputError(cause, "Restore its newest version from a backup.", Place(str(folder / files.KEY)))
-    key = with_codes(known, labs)
-    if key != known:
-        files.write_key(folder, facts.study, key, last)
+    key = with_codes(known, scored.summary["lab"].unique())
     record = record_of(blinded(scored, key))
     if facts.status == "draft":
-        issue, is_new = Issue(), not _draft_is_current(folder, record)
-    elif before is None:
-        issue, is_new = Issue(1, facts.issued or date.today()), True
-    else:
-        changes = changes_between(before, record)
-        redated = facts.issued if record["facts"]["issued"] != before["facts"]["issued"] else None
-        is_new = bool(changes.general)
-        issue = Issue(last + is_new, redated or date.today(), before["day"], changes)
-    target = files.issue_folder(folder, issue.number)
-    if is_new:
-        if issue.number and (named := named_in(facts.amendment, key)):
-            cause = f"Every participant reads the reason for an amendment, and it names {listing(named)}."
-            raise InputError(cause, "Write it without the name.")
-        _write_reports(scored, key, issue, record, target, progress)
-    if issue.number > counted:
-        files.write_key(folder, facts.study, key, issue.number)
+        return _Plan(key, last, record, Issue(), not _draft_is_current(folder, record))
+    require_no_names(scored, key)
+    if before is None:
+        return _Plan(key, last, record, Issue(1, facts.issued or date.today()), True)
+    was, now = before["facts"], record["facts"]
+    if not facts.study and was["round"] != now["round"] and now["amendment"] in ("", was["amendment"]):
+        cause = f"The reports here were issued for the round '{was['round']}', not for '{now['round']}'."
+        remedy = "Give a new round another --out. To rename this one, give the reason with --amendment."
+        raise InputError(cause, remedy, Place(str(folder)))
+    changes = changes_between(before, record)
+    day = (facts.issued if now["issued"] != was["issued"] else None) or date.today()
+    is_new = bool(changes.general)
+    return _Plan(key, last, record, Issue(last + is_new, day, before["day"], changes), is_new)
+
+
+def _issue(scored: Round, folder: Path, progress: Progress | None) -> Issued:
+    plan, study = _plan(scored, folder), scored.facts.study
+    number, target = plan.issue.number, files.issue_folder(folder, plan.issue.number)
+    if plan.is_new:
+        # The key first: no report may bear a code that it lacks.
+        files.write_key(folder, study, plan.key, plan.last)
+        _write_reports(scored, plan.key, plan.issue, plan.record, target, progress)
+    if number > plan.last:
+        files.write_key(folder, study, plan.key, number)
+    if number:
         shutil.rmtree(files.issue_folder(folder, 0), ignore_errors=True)
-    _write_codes(folder, {lab: key[lab] for lab in in_natural_order(labs)}, target)
-    return Issued(facts.study, target, issue.number, is_new, _message(scored, issue, is_new, target))
+    _write_codes(folder, {lab: plan.key[lab] for lab in in_natural_order(scored.summary["lab"])}, target)
+    return Issued(study, target, number, plan.is_new, _message(scored, plan.issue, plan.is_new, target))
 
 
 def _record(issue: Path) -> Record:

@@ -18,6 +18,7 @@ _LONG_WORD = re.compile(r"(\S{30})(?=\S)")
 
 def render_pdf(page: Page, footer: str) -> bytes:
     """Return a page of text, tables and pictures as A4, with `footer` and the page number on every sheet."""
+    blocks: list[Block] = [*page.ranked_findings(), *page.sections]
     content = {
         "font": _FONT,
         "title": page.title,
@@ -25,7 +26,7 @@ def render_pdf(page: Page, footer: str) -> bytes:
         "version": __version__,
         "simulated": page.simulated,
         "facts": [[name, _runs(text)] for name, text in page.facts.items()],
-        "blocks": [_block(block) for block in (*page.ranked_findings(), *page.sections)],
+        "blocks": [_block(block) for block in blocks],
     }
     pdf = _compiler().compile(format="pdf", sys_inputs={"page": json.dumps(content)}, pdf_tags=False)
     assert isinstance(pdf, bytes)

@@ -28,7 +28,7 @@ def issue_folder(folder: Path, number: int) -> Path:
 
 def last_issue(folder: Path) -> int:
     """Return the number of the newest issue, or 0 if there is none."""
-    found = (re.fullmatch(r"issue-([1-9][0-9]{0,5})", path.name) for path in folder.iterdir())
+    found = (re.fullmatch(r"issue-([1-9][0-9]{0,5})", path.name) for path in folder.glob("issue-*"))
     return max((int(match[1]) for match in found if match), default=0)
 
 

@@ -84,10 +84,10 @@ def test_a_history_holds_no_later_round_and_no_draft():
         ([100.0, 210.0], None, "100 times above"),
         ([2.0, 1.0], None, "a and b would fit if exchanged"),
         ([0.7, 1.8], None, "low throughout"),
-        ([1.3, 1.95], None, "high at a"),
+        ([1.3, 1.95], None, "high for specimen a"),
         ([1.15, 2.0], 0.02, "uncertainty budget"),
         ([1.0, 2.0], 5.0, "above 3 σ_pt"),
-        (["<0.1", 2.0], None, "censored result at a"),
+        (["<0.1", 2.0], None, "censored result for specimen a"),
     ],
 )
 def test_advice_names_the_likely_cause(values, uncertainty, hint):

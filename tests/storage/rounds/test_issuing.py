@@ -135,6 +135,12 @@ def test_a_reason_that_names_a_lab_is_refused(tmp_path):
         issue(tmp_path, amendment="LARCH's unit was wrong")
 
 
+def test_a_specimen_named_after_its_only_lab_is_refused(tmp_path):
+    with pytest.raises(InputError, match="would give its code away"):
+        issue(tmp_path, specimen=["wool"] * 4 + ["larch_wool"])
+    assert issue(tmp_path, specimen="larch wool").number == 1
+
+
 def test_markup_in_names_stays_text(tmp_path, open_page):
     name, specimen = '#text(red)[x] *a* $b$ "\\ <i>Zürich</i>', "</svg><b>&amp; #h(1cm)"
     issued = issue(tmp_path, VALUES | {name: 10.2}, specimen=specimen, organiser="= @a _b_")

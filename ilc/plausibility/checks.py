@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ilc.plausibility.codes import date_like_codes, similar_codes
+from ilc.plausibility.codes import date_like_codes, similar_codes, unnamed_specimens
 from ilc.plausibility.copies import copied_results
 from ilc.plausibility.grid import Grid, Suspicion
 from ilc.plausibility.slips import missing_bands, shifted_spectra, swapped_specimens, wrong_scale
@@ -23,7 +23,8 @@ def plausibility_warnings(results: pd.DataFrame) -> pd.DataFrame:
     """
     rows: list[tuple[str, ...]] = []
     for study, in_study in _parts(coded(results), "study"):
-        rows += [(study, "", *found) for found in (*similar_codes(in_study), *date_like_codes(in_study))]
+        for check in (similar_codes, date_like_codes, unnamed_specimens):
+            rows += [(study, "", *found) for found in check(in_study)]
         for quantity, measured in _parts(in_study, "quantity"):
             rows += [(study, quantity, *found) for found in _suspicions(measured, quantity)]
     return pd.DataFrame(rows, columns=["study", "quantity", *Suspicion._fields], dtype="str")

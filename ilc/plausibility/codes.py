@@ -26,14 +26,29 @@ def similar_codes(results: pd.DataFrame) -> Iterator[Suspicion]:
     for column, noun in (("lab", "labs"), ("specimen", "specimens"), ("quantity", "quantities")):
         alike = defaultdict(list)
         for code in _distinct(results, column):
-            alike[re.sub(r"^0+(?=\d+$)|\s", "", code.casefold())].append(code)
+            alike[re.sub(r"^0+(?=\d+$)|\s|\.0*$", "", code.casefold())].append(code)
         for codes in (codes for codes in alike.values() if len(codes) > 1):
             message = (
-                f"The codes {listing(map(repr, codes))} differ only by case, spaces or leading zeros, and count "
+                f"The codes {listing(map(repr, codes))} differ only by case, spaces, zeros or a full stop, and count "
                 f'as different {noun}. If they are one, give --rename "{column}:{codes[1]}={codes[0]}" '
                 "(in ilc.toml: read.rename)."
             )
             yield Suspicion(codes[1] * (column == "lab"), codes[1] * (column == "specimen"), "code", message)
+
+
+def unnamed_specimens(results: pd.DataFrame) -> Iterator[Suspicion]:
+    """Find labs that name no specimen where others do: their results are compared with nobody's."""
+    is_unnamed = (results["specimen"] == "").to_numpy()
+    if (
+        is_unnamed.any()
+        and results["quantity"][is_unnamed].isin(results["quantity"][~is_unnamed].unique()).any()
+    ):
+        for lab in _distinct(results[is_unnamed], "lab"):
+            message = (
+                f"Lab {lab}: some results name no specimen, so they are not compared with those that do. "
+                "State it in the file, or give --specimen (in ilc.toml: read.specimen)."
+            )
+            yield Suspicion(lab, "", "code", message)
 
 
 def date_like_codes(results: pd.DataFrame) -> Iterator[Suspicion]:

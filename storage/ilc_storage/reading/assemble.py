@@ -1,6 +1,7 @@
 """From columns as they were read to the table of results."""
 
 from dataclasses import dataclass, field
+from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from ilc.columns import CELL, OPTIONAL, ORIGIN, RESULT
 from ilc_storage.reading.coded import Coded, group_keys, running_count
 from ilc_storage.reading.identity import identity_columns, without_repeats
 from ilc_storage.reading.options import ReadOptions
-from ilc_storage.reading.sheet import Remarks
+from ilc_storage.reading.sheet import Remarks, clean
 
 _CONFLICT_REMEDY = (
     "If these are replicates, label them differently; if one is a correction, delete the other. "
@@ -46,6 +47,9 @@ def assemble(
     numbered = text["replicate"].labels == [""]
     if "" in text["replicate"].labels:
         text["replicate"] = _numbered(gathered)
+    if options.per_file == "replicate":
+        stem = clean(PurePath(defaults["file"]).stem)
+        text["replicate"], numbered = text["replicate"].mapped(lambda label: f"{stem}/{label}"), False
     bands = np.array([float(label or "nan") for label in text["band_hz"].labels])
     columns: dict[str, object] = {name: coded.to_array() for name, coded in text.items() if name != "band_hz"}
     columns |= gathered.numbers | {"band_hz": bands[text["band_hz"].codes], "row": gathered.row}

@@ -29,7 +29,7 @@ class Block:
 
 
 def find_blocks(sheet: Sheet, words: Vocabulary, remarks: Remarks) -> tuple[list[Block], dict[str, Pair]]:
-    """Return a sheet's blocks, and what its header block states."""
+    """Return a sheet's blocks, some of them bare headers, and what its header block states."""
     width = max(map(len, sheet.rows), default=0)
     grid = [row if len(row) == width else [*row, *[""] * (width - len(row))] for row in sheet.rows]
     blocks: list[Block] = []
@@ -37,7 +37,9 @@ def find_blocks(sheet: Sheet, words: Vocabulary, remarks: Remarks) -> tuple[list
     for panel in panels(grid, words):
         # What stands at the top left holds for the tables to the right as well.
         scanner = _Scanner(
-            Block(sheet, grid, panel, [], dict(blocks[0].stated if blocks else {})), words, remarks
+            Block(sheet, grid, panel, [], dict(next((block.stated for block in blocks if block.body), {}))),
+            words,
+            remarks,
         )
         blocks += [part for block in scanner.scan() for part in _sections(block)]
         stated = scanner.state.stated | stated
@@ -64,7 +66,7 @@ class _Scanner:
             else:
                 self._take(line, lines[index + 1 : index + _LOOK_AHEAD])
         self._pass_over(self._loose)
-        return [block for block in self._blocks if block.body]
+        return self._blocks
 
     def _is_plainly_data(self, line: Line) -> bool:
         """A short cut for the many rows of a tidy table."""
@@ -124,26 +126,34 @@ class _Scanner:
 
     def _is_header(self, line: Line, below: Line | None) -> bool:
         block = self._open
-        in_table, is_tidy = block is not None, block is not None and self._is_tidy
+        is_tidy = block is not None and self._is_tidy
         after_data = bool(block and block.body and block.body[-1].has_results() and not line.after_gap)
         header = block.header[-1] if block else None
         if rules.is_named_header(line, self._words, header=header, follows_data=after_data, is_tidy=is_tidy):
             return len(line.cells) > 1 or bool(below and len(below.cells) == 1 and is_value(below.cells[0]))
         if block and not block.body and block.header[-1].columns[0] in line.columns:
             # A title such as "Results, 2024" looks like a header until the real one follows.
-            if line.columns[-1] <= block.header[-1].columns[-1] and not rules.has_repeats(block.header[-1]):
+            is_wider = line.columns[-1] > block.header[-1].columns[-1]
+            if line.has_results() or not (is_wider or rules.has_repeats(block.header[-1])):
                 return False
-            in_table = is_tidy = False
-        return not is_tidy and rules.is_plain_header(line, below, in_table=in_table, after_data=after_data)
+            header, is_tidy = None, False
+        last = block.body[-1] if block and block.body else None
+        follows_title = bool(last and last.after_gap and len(last.cells) == 1 and not line.after_gap)
+        return not is_tidy and rules.is_plain_header(line, below, header=header, follows_title=follows_title)
 
     def _start(self, line: Line) -> None:
         block = self._open
-        if block and block.body and self._is_tidy and line.cells == block.header[-1].cells:
-            if line.columns == block.header[-1].columns and len(block.body[-1].cells) > 1:
-                self._remarks.note("A repeated header was skipped", block.sheet.where(line.row))
-                return
+        is_again = block and (line.cells, line.columns) == (block.header[-1].cells, block.header[-1].columns)
+        if block and is_again and self._is_tidy and block.body and len(block.body[-1].cells) > 1:
+            self._remarks.note("A repeated header was skipped", block.sheet.where(line.row))
+            return
         self._close(before=line)
         header = [line]
+        if len(self._loose) > 1 and len(self._loose[-1].cells) == 1 and rules.has_repeats(line):
+            # A caption between the header's rows.
+            self._loose[-2:] = (
+                reversed(self._loose[-2:]) if len(self._loose[-2].cells) > 2 else self._loose[-2:]
+            )
         while self._loose and rules.belongs_above(self._loose[-1], header[0], self._words):
             header.insert(0, self._loose.pop())
         self._begin(replace(self.state, header=header, body=[]))
@@ -175,6 +185,7 @@ class _Scanner:
                 gaps[0] if gaps else len(block.body) if before.after_gap else max(start, len(block.body) - 1)
             )
             self._loose, block.body = block.body[start:], block.body[:start]
+            self._loose[:0] = [] if block.body else block.header
 
     def _pass_over(self, lines: list[Line]) -> None:
         for line in lines:

@@ -118,7 +118,7 @@ def _is_plain_utf8(path: Path, file: str) -> bool:
     with path.open("rb") as stream:
         while piece := stream.read(1 << 20):
             rows += piece.count(b"\n") or piece.count(b"\r")
-            limits.require_within(rows, limits.ROWS + 1, "rows", Place(file))
+            limits.require_within(rows - 1, limits.ROWS, "rows", Place(file))
             try:
                 decoder.decode(piece if is_valid else b"")
             except UnicodeError:

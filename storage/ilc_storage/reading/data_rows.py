@@ -31,7 +31,7 @@ def choose_rows(
             ignored = [i for i, cell in enumerate(column.cells) if options.ignores(as_text(cell))]
             skipped |= {i: ("Rows left out as asked", column.cells[i]) for i in ignored}
     kept = [position for position in range(len(rows)) if position not in skipped]
-    for column in keys:
+    for column in sorted(keys, key=lambda key: key.index):
         _repeat_implied(column, kept, keys, block, remarks)
     if len(keys) == 1 and keys[0].role == "band_hz":
         skipped |= {i: ("Rows without a band were skipped", "") for i in kept if keys[0].cells[i] == ""}
@@ -148,9 +148,15 @@ def _repeat_implied(
     over_gaps = sum(following[index] == "" for index in stated)
     if 2 * over_gaps <= len(stated) or any(cells[index] == following[index] for index in stated):
         return
-    for above, position in pairwise(kept):
-        if column.cells[position] == "":
-            column.cells[position] = column.cells[above]
+    if column.role == "band_hz" and len({cells[index] for index in stated}) < 2:
+        return
+    # Labels further left are the outer ones: under a new lab, an empty specimen is not the last lab's.
+    gaps = [(above, position) for above, position in pairwise(kept) if column.cells[position] == ""]
+    for outer in (other for other in keys if other.index < column.index):
+        if any(outer.cells[position] not in ("", outer.cells[above]) for above, position in gaps):
+            return
+    for above, position in gaps:
+        column.cells[position] = column.cells[above]
     where = block.sheet.where(column=column.index)
     remarks.note("Empty cells under a label were taken to repeat it", where)
 

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from itertools import islice
 
 from ilc.errors import InputError, Place
 from ilc_storage.reading.options import option
@@ -19,6 +20,8 @@ _CENTRAL = set("áäâăąćčçďéěëęíîĺľłńňóôöőŕřśšşťţú
 # A statistical detector fails on a table with one umlaut in it, so the usual pages are tried first.
 _USUAL_PAGES = (("cp1252", _WESTERN), ("cp850", _WESTERN), ("mac_roman", _WESTERN), ("cp1250", _CENTRAL))
 _OTHER_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
+# A file that has these beside its invalid bytes is UTF-8 with something else pasted into it.
+_UTF8_IN_LATIN_TEXT = re.compile(rb"\xc3[\x80-\xbf](?<=[A-Za-z]..)|\xc3[\x80-\xbf][a-z]|\xe2\x88\x92\d")
 _SAMPLE = 1 << 16
 
 
@@ -42,19 +45,21 @@ def decode(content: bytes, declared: str, file: str) -> tuple[str, str]:
         start = getattr(error, "start", 0)
         before = content[:start].decode(encoding or "utf-8", errors="ignore")
         place = Place(file, row=before.count("\n") + 1)
-    # Several well-formed letters before the fault: UTF-8, with something else pasted into it.
-    if (
-        not encoding
-        and len(re.findall(r"[^\x00-\x7f]", before[-_SAMPLE:])) < 3
-        and (page := _code_page(content))
-    ):
+    if not encoding and not _UTF8_IN_LATIN_TEXT.search(content):
+        page = _code_page(content)
         return content.decode(page, errors="replace"), page
     remedy = f"Save the file as UTF-8, or name its encoding with {option('encoding', 'cp1252')}."
     raise InputError(f"The text here is not valid {encoding or 'UTF-8'}.", remedy, place)
 
 
+def is_plainly_western(text: str, encoding: str) -> bool:
+    """Say whether a text read as Windows-1252 has no character that casts doubt on that."""
+    return encoding == "cp1252" and set(re.findall(r"[^\x00-\x7f]", text)) <= _WESTERN
+
+
 def _code_page(content: bytes) -> str:
-    words = b" ".join(dict.fromkeys(re.findall(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]*", content)))
+    runs = islice(re.finditer(rb"[\x80-\xff][A-Za-z\x80-\xff]*", content), _SAMPLE)
+    words = b" ".join(dict.fromkeys(content[max(run.start() - 3, 0) : run.end()] for run in runs))
     for page, letters in _USUAL_PAGES:
         text = words[:_SAMPLE].decode(page, errors="replace")
         is_garbled = re.search(r"[^\x00-\x7f\u00a0]{4}|[a-z][À-Þ][a-z]|[^\W\d_][³±¹–…§][^\W\d_]", text)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ilc.errors import InputError, Place
 from ilc_storage.reading import limits
-from ilc_storage.reading.encodings import decode
+from ilc_storage.reading.encodings import decode, is_plainly_western
 from ilc_storage.reading.options import CELL_RANGE, ReadOptions, matches, option
 from ilc_storage.reading.sheet import Remarks, Sheet, clean, column_index, listed, quoted
 from ilc_storage.reading.text import text_sheet
@@ -68,7 +68,7 @@ def remark_on_encoding(text: str, encoding: str, options: ReadOptions, remarks: 
     start = max(0, found.start() - 30) if (found := re.search(r"[^\x00-\x7f]", text)) else 0
     sample = text[start : start + 100_000]
     words = [word for word in dict.fromkeys(re.findall(r"[^\s,;]+", sample)) if not word.isascii()]
-    remark = remarks.note if encoding == "cp1252" else remarks.warn
+    remark = remarks.note if is_plainly_western(sample, encoding) else remarks.warn
     remark(
         f"The file was read as {encoding}, which gives {listed(list(map(quoted, words)), 3) or 'a space'}. "
         f"If that is misspelt, give {option('encoding', 'NAME')}"

@@ -14,7 +14,7 @@ from ilc_storage.reading.coded import Coded
 from ilc_storage.reading.labels import prefixed
 from ilc_storage.reading.numbers import NOT_AVAILABLE, ValueParser, fault_in, is_fault, is_missing, is_value
 from ilc_storage.reading.options import CODE_ROLES, ReadOptions
-from ilc_storage.reading.sheet import Cell, DateCell, Remarks, as_text, column_letters, quoted
+from ilc_storage.reading.sheet import Cell, DateCell, Remarks, as_text, column_letters, quoted, whole_number
 from ilc_storage.reading.table import Facet, Table
 from ilc_storage.reading.units import as_unit, split_unit
 
@@ -52,6 +52,8 @@ def gather(tables: list[Table], options: ReadOptions, remarks: Remarks) -> Gathe
 
 
 def _spread(table: Table, source: str, items: Sequence[Item]) -> list[Item]:
+    if source == "cell":
+        return list(items)
     if source == "down":
         return [item for item in items for _ in table.columns]
     return list(items) * (len(table.rows) if source == "across" else len(table.cells))
@@ -100,7 +102,7 @@ def facet_codes(table: Table, facet: Facet, options: ReadOptions, remarks: Remar
             role, short = prefixed(label)
             is_headed = facet.source == "across" or facet.role == "quantity"
             code = short if role == facet.role else split_unit(code)[0] or code if is_headed else code
-        codes[label] = str(code)
+        codes[label] = whole_number(code) if facet.role in ("replicate", "day") else str(code)
     if facet.role == "lab" and "" in codes and not options.lab:
         _require_labs(table, facet)
     if facet.role == "specimen" and "" in codes and len(codes) > 1 and not table.has("study"):

@@ -1,8 +1,11 @@
 """Find the tables of a file, and say in words how they are laid out."""
 
+import math
 from dataclasses import replace
+from functools import partial
 
 from ilc.errors import InputError, Place
+from ilc_storage.reading.band_labels import parse_bands
 from ilc_storage.reading.blocks import Block, find_blocks
 from ilc_storage.reading.lines import Pair
 from ilc_storage.reading.numbers import is_result, is_value
@@ -27,12 +30,15 @@ def find_tables(sheets: list[Sheet], file: str, options: ReadOptions, remarks: R
     """Return the tables of results, with a role for every label."""
     words = Vocabulary(options)
     blocks: list[Block] = []
+    bare: list[Block] = []
     cover: dict[str, Pair] = {}
     for sheet in sheets:
         if len(sheets) > 1 and is_summary(sheet.name) and not options.sheets:
             remarks.note("Sheets of summaries were skipped", quoted(sheet.name))
             continue
         found, stated = find_blocks(sheet, words, remarks)
+        bare += [block for block in found if not block.body]
+        found = [block for block in found if block.body]
         blocks += found
         if not found:
             # A cover sheet speaks for the whole workbook.
@@ -53,9 +59,23 @@ def find_tables(sheets: list[Sheet], file: str, options: ReadOptions, remarks: R
             remarks.warn("Tables without a column of results were skipped", where)
     tables = _without_asides(tables, remarks)
     if not any(cell != "" for table in tables for cell in table.cells):
-        raise _nothing_found(file, blocks, tables)
-    assign_roles(tables, options, remarks)
+        raise _nothing_found(file, blocks, tables, bare)
+    for table in tables:
+        _settle_bands(table, options)
+    # A sheet with the same header and no rows shows that the others' names are codes too.
+    headers = {tuple(block.header[-1].cells) for block in blocks}
+    used = {block.sheet.name for block in blocks}
+    has_twins = any(b.sheet.name not in used and tuple(b.header[-1].cells) in headers for b in bare)
+    assign_roles(tables, options, remarks, has_empty_twins=has_twins)
     return [table for table in tables if any(cell != "" for cell in table.cells)]
+
+
+def _settle_bands(table: Table, options: ReadOptions) -> None:
+    """Replace the labels of bands by their nominal centres."""
+    for facet in table.facets:
+        if facet.role == "band_hz":
+            bands = parse_bands(facet.labels, facet.unit, options.decimal, partial(table.place, facet))
+            facet.labels = ["" if math.isnan(band) else f"{band:g} Hz" for band in bands]
 
 
 def _without_asides(tables: list[Table], remarks: Remarks) -> list[Table]:
@@ -74,7 +94,12 @@ def _without_asides(tables: list[Table], remarks: Remarks) -> list[Table]:
     return list(filter(is_recognised, tables))
 
 
-def _nothing_found(file: str, blocks: list[Block], tables: list[Table]) -> InputError:
+def _nothing_found(file: str, blocks: list[Block], tables: list[Table], bare: list[Block]) -> InputError:
+    if bare and not blocks:
+        place = bare[-1].sheet.place(bare[-1].header[-1].row)
+        return InputError(
+            "No rows of results follow this header.", "Fill them in, or ask for the file again.", place
+        )
     if tables:
         return InputError("The table holds no results.", "Fill it in and save it.", tables[0].place())
     if not blocks:

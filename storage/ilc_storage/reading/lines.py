@@ -164,8 +164,9 @@ def _could_be_heading(number: Cell) -> bool:
     return band_of(number) is not None or as_text(number).isalnum()
 
 
-def is_plain_header(line: Line, below: Line | None, *, in_table: bool, after_data: bool) -> bool:
+def is_plain_header(line: Line, below: Line | None, *, header: Line | None, follows_title: bool) -> bool:
     """Say whether a line without known words is a header, because text stands over numbers."""
+    in_table = header is not None
     if below is None or len(below.cells) < 2:
         return False
     headings = line.beyond(below.columns[0])
@@ -176,8 +177,12 @@ def is_plain_header(line: Line, below: Line | None, *, in_table: bool, after_dat
         return False
     if len(texts) > 1 and evident_role(texts) == "replicate":
         return True
-    if after_data or (in_table and len(set(texts)) == 1 < len(texts)):
-        return False
+    if header is not None:
+        # Otherwise it is a row whose results are words, and must be refused as such.
+        is_unlabelled = line.columns[0] > below.columns[0] and line.after_gap
+        is_again = headings == header.beyond(below.columns[0])
+        if not (is_unlabelled or is_again or follows_title):
+            return False
     numeric = [c for c, cell in zip(below.columns[1:], below.cells[1:], strict=True) if is_result(cell)]
     covered = [column for column in numeric if line.at(column) != "" and not is_value(line.at(column))]
     return bool(covered) and (len(covered) > len(numeric) / 2 or not in_table)
@@ -195,6 +200,8 @@ def continues_header(line: Line, above: Line) -> bool:
     numbers = [cell for cell in line.cells if is_number(cell)]
     if numbers and not (is_counting(numbers) or all(map(band_of, numbers))):
         return False
+    if evident_role(line.cells) == "replicate":
+        return True
     return has_repeats(above) or any(column not in above.columns for column in line.columns)
 
 
@@ -209,7 +216,9 @@ def belongs_above(line: Line, header: Line, words: Vocabulary) -> bool:
     has_key = words.role(line.cells[0]) in (*STATED_ROLES, "value")
     if len(labels) < 2 or line.cells == header.cells:
         return len(labels) == 1 and words.role(labels[0]) in STATED_ROLES and (corner == "" or has_key)
-    if has_key or has_repeats(header) or evident_role(labels) in ("lab", "specimen", "band_hz"):
+    if has_key or evident_role(labels) in ("lab", "specimen", "band_hz"):
         return True
     has_spans = line.columns[-1] - line.columns[0] >= len(line.columns)
+    if has_repeats(header):
+        return corner == "" or has_spans or has_repeats(line)
     return corner == "" and has_spans and "value" not in keywords(header, words)

@@ -15,13 +15,13 @@ _MISSING = {"", "-", "--", "---", "–", "—", "−", "/", ".", "n/a", "na", "n
 _MISSING |= {"none", "missing", "k.a.", "k. a.", "n.m.", "not measured", "not reported", "nicht gemessen"}
 _MISSING |= {"non mesuré", "<na>", "\\n"}
 _CENSORED = re.compile(
-    r"(?:[<>]=?|[≤≥＜＞])\s*(?:[-+−]?[.,]?\d[^<>]*|[a-zäöü. ]{2,20}(?:\(?[\d.,]+\)?)?)"
+    r"(?:[<>]=?|[≤≥])\s*(?:[-+−]?[.,]?\d[^<>]*|[a-zäöü. ]{2,20}(?:\(?[\d.,]+\)?)?)"
     r"|n\.? ?d\.?|n\.n\.|bdl|blq|bloq|not detected",
     re.IGNORECASE,
 )
 NOT_AVAILABLE = {"#N/A", "#NV", "#N/D", "#N/B"}
 _ERROR = re.compile(r"#[A-ZÄÖÜ/0_¡¿]{3,14}[!?]|#{3,}|Err:\d{3}|#N/A|#NV|#N/D|#N/B")
-_SIGNS = str.maketrans("−–‐‑‒﹣－’", "-------'")
+_SIGNS = str.maketrans("−–‐‑‒﹣’", "------'")
 _PLAIN = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ ',.])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?", re.ASCII)
 _WITH_UNIT = re.compile(r"(.*\d) ?([^\d\s].{0,12})")

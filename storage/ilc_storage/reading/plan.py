@@ -11,7 +11,14 @@ from ilc_storage.reading.numbers import is_result
 from ilc_storage.reading.options import ReadOptions, column_option
 from ilc_storage.reading.sheet import Cell, as_text, quoted
 from ilc_storage.reading.units import split_unit, unit_alone
-from ilc_storage.reading.words import MAYBE_VALUE, Heading, Vocabulary, is_single_number, is_summary
+from ilc_storage.reading.words import (
+    MAYBE_VALUE,
+    Heading,
+    Vocabulary,
+    is_single_number,
+    is_summary,
+    is_uncertainty,
+)
 
 _ONE_COLUMN_ONLY = ("specimen", "band_hz", "quantity", "study")
 
@@ -26,6 +33,7 @@ class Column:
     cells: list[Cell]
     unit: str = ""
     role: str = ""
+    beside: dict[str, "Column"] = field(default_factory=dict)  # its own uncertainty and k
 
     def filled(self) -> list[Cell]:
         return [cell for cell in self.cells if cell != ""]
@@ -96,6 +104,8 @@ def _take_declarations(column: Column, plan: Plan, words: Vocabulary, *, is_firs
     if not filled:
         return
     column.role = words.role(column.labels[filled[-1]])
+    if column.role in ("uncertainty", "k"):
+        column.role = ""  # whose they are is settled once the columns of results are known
     if is_first and column.heading.word == "f" and any(map(band_of, column.cells)):
         column.role = "band_hz"
     if len(parts := re.split(r"\s*[\\/]\s*", column.heading.text)) == 2 and all(map(words.role, parts)):
@@ -139,7 +149,12 @@ def _reconsider_first(columns: list[Column], plan: Plan, words: Vocabulary) -> N
 
 def _labels_rows(column: Column, columns: list[Column]) -> bool:
     """Say whether a first column without a known heading holds labels."""
-    if column.role or len(columns) < 2 or prefixed(column.heading.text)[0] == "replicate":
+    if (
+        column.role
+        or is_uncertainty(column.heading.text)
+        or len(columns) < 2
+        or prefixed(column.heading.text)[0] == "replicate"
+    ):
         return False
     cells = column.filled()
     if not column.heading.text or sum(map(is_result, cells)) <= len(cells) / 2:

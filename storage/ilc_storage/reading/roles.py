@@ -7,7 +7,7 @@ from ilc.columns import OPTIONAL, RESULT
 from ilc.errors import InputError
 from ilc_storage.reading.labels import evident_role, is_counting, is_default_sheet_name, prefixed
 from ilc_storage.reading.options import ReadOptions, column_option, option
-from ilc_storage.reading.sheet import Remarks, as_text, clean, listed, quoted
+from ilc_storage.reading.sheet import Remarks, as_text, clean, column_letters, listed, quoted
 from ilc_storage.reading.table import Facet, Table
 from ilc_storage.reading.words import REMARK_COLUMNS, USUAL_FACTORS, fold
 
@@ -19,16 +19,18 @@ SOURCE_NAMES = {
 }
 
 
-def assign_roles(tables: list[Table], options: ReadOptions, remarks: Remarks) -> None:
+def assign_roles(
+    tables: list[Table], options: ReadOptions, remarks: Remarks, *, has_empty_twins: bool
+) -> None:
     """Give every facet of a file's tables a role, with titles and sheet names where these are needed."""
     by_sheet: dict[str, list[Table]] = defaultdict(list)
     for table in tables:
         by_sheet[table.sheet.name].append(table)
-        if options.per_file and not table.has(options.per_file):
+        if options.per_file and options.per_file != "replicate" and not table.has(options.per_file):
             table.facets.append(Facet("per_file", options.per_file, [clean(PurePath(table.sheet.file).stem)]))
     for on_sheet in by_sheet.values():
         _use_titles(on_sheet, options)
-    _use_sheet_names(by_sheet, options, remarks)
+    _use_sheet_names(by_sheet, options, remarks, has_empty_twins)
     some_name_labs = any(table.has("lab") for table in tables)
     for table in tables:
         if not table.has("lab") and not options.lab:
@@ -40,16 +42,13 @@ def assign_roles(tables: list[Table], options: ReadOptions, remarks: Remarks) ->
 def _cells_of(table: Table) -> set[frozenset[tuple[str, str]]]:
     """Return what a table's labels say of each result, to see whether two tables say the same."""
 
+    telling = [facet for facet in table.facets if facet.role in ("", *RESULT, *USUAL_FACTORS)]
+
     def said(source: str, count: int) -> set[frozenset[tuple[str, str]]]:
-        facets = [
-            f for f in table.facets if f.source == source and f.role not in (*OPTIONAL, *REMARK_COLUMNS)
-        ]
-        facets = [f for f in facets if (f.source, f.role) != ("across", "replicate")]
+        facets = [f for f in telling if f.source == source and (source, f.role) != ("across", "replicate")]
         return {frozenset((f.role, as_text(f.labels[i])) for f in facets) for i in range(count)}
 
-    whole = frozenset(
-        (f.role, as_text(f.labels[0])) for f in table.facets if f.source not in ("down", "across")
-    )
+    whole = frozenset((f.role, as_text(f.labels[0])) for f in telling if f.source not in ("down", "across"))
     across = said("across", len(table.columns))
     return {whole | row | column for row in said("down", len(table.rows)) for column in across}
 
@@ -76,17 +75,35 @@ def _use_titles(tables: list[Table], options: ReadOptions) -> None:
         for table, title in zip(tables, titles, strict=True):
             if title and not (role and table.has(role)):
                 table.facets.append(Facet("per_table", role, [title], table.header_row))
+    edge = min(table.columns[-1] for table in tables)
+    left, right = [t for t in tables if t.columns[0] <= edge], [t for t in tables if t.columns[0] > edge]
+    if right and _overlap([left, right]):
+        cells = f"A:{column_letters(max(table.columns[-1] for table in left))}"
+        raise InputError(
+            "This table is for the same results as one to its left, and no title tells them apart.",
+            f"Give each a title, or read only the left with {option('cells', cells)}.",
+            right[0].sheet.place(right[0].header_row, right[0].columns[0]),
+        )
 
 
-def _use_sheet_names(by_sheet: dict[str, list[Table]], options: ReadOptions, remarks: Remarks) -> None:
+def _use_sheet_names(
+    by_sheet: dict[str, list[Table]], options: ReadOptions, remarks: Remarks, has_empty_twins: bool
+) -> None:
     names = [clean(name) for name in by_sheet]
     has_lab = bool(options.lab) or any(table.has("lab") for group in by_sheet.values() for table in group)
     role = options.per_sheet or evident_role(names)
-    if len(names) == 1 and not options.per_sheet and (role != "lab" or has_lab):
+    if len(names) == 1 and not (options.per_sheet or has_empty_twins) and (role != "lab" or has_lab):
         return
     if not role and any(map(is_default_sheet_name, names)):
         return
-    if not role and not _overlap(list(by_sheet.values())):
+    is_open = any(
+        not (table.has("specimen") and table.has("lab")) for group in by_sheet.values() for table in group
+    )
+    if (
+        not role
+        and not (has_empty_twins and is_open and len(names) == 1)
+        and not _overlap(list(by_sheet.values()))
+    ):
         remarks.note("The sheets were read as parts of one table", listed(list(map(quoted, names))))
         return
     for name, group in zip(names, by_sheet.values(), strict=True):

@@ -21,6 +21,7 @@ class UnsavedFormula(str):
 
 UNSAVED = UnsavedFormula("=formula")
 _INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff\u00ad]")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _OTHER_SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u3000]")
 
 
@@ -85,12 +86,18 @@ def clean(text: str) -> str:
     """Trim a text, and undo differences that nobody can see."""
     if text.isascii():
         return text.strip()
-    return unicodedata.normalize("NFC", _OTHER_SPACES.sub(" ", _INVISIBLE.sub("", text))).strip()
+    plain = _OTHER_SPACES.sub(" ", _INVISIBLE.sub("", text)).translate(_FULL_WIDTH)
+    return unicodedata.normalize("NFC", plain).strip()
 
 
 def as_text(cell: Cell) -> str:
     """Return a cell as a code: the number 7.0 is "7"."""
     return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
+
+
+def whole_number(label: str) -> str:
+    """Return "2" for the "2.0" that an export makes of a replicate's number."""
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", label)
 
 
 def as_cell(item: object) -> Cell:

@@ -17,12 +17,12 @@ from ilc_storage.reading.units import split_unit
 from ilc_storage.reading.value_columns import choose_values
 from ilc_storage.reading.words import Vocabulary, column_name
 
-Source: TypeAlias = Literal["down", "across", "stated", "per_table", "per_sheet", "per_file"]
+Source: TypeAlias = Literal["down", "across", "cell", "stated", "per_table", "per_sheet", "per_file"]
 
 
 @dataclass(slots=True)
 class Facet:
-    """Labels of one kind: one per row (down), one per column (across), or one for the whole table."""
+    """Labels of one kind: one per row (down), per column (across), per cell, or one for the whole table."""
 
     source: Source
     role: str  # "" until it is known what the labels are
@@ -54,6 +54,8 @@ class Table:
         """Return where one of a facet's labels stands, or else the header."""
         if facet is None:
             return self.sheet.place(self.header_row)
+        if facet.source == "cell":
+            return self.sheet.place(self.rows[position // len(self.columns)])
         row = self.rows[position] if facet.source == "down" else facet.row
         return self.sheet.place(row, self.columns[position] if facet.source == "across" else facet.column)
 
@@ -80,6 +82,10 @@ def make_table(block: Block, words: Vocabulary, options: ReadOptions, remarks: R
         _add_down(table, column, kept, words)
     _add_across(table, plan, values, options)
     _add_corner(table, plan)
+    for role in dict.fromkeys(role for column in values for role in column.beside):
+        own = [column.beside.get(role) for column in values]
+        labels = [column.cells[position] if column else "" for position in kept for column in own]
+        table.facets.append(Facet("cell", role, labels, table.header_row))
     for role, pair in block.stated.items():
         if not table.has(role) and pair.value != "":
             table.facets.append(Facet("stated", role, [pair.value], pair.row, pair.column))

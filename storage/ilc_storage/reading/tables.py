@@ -12,7 +12,8 @@ from ilc_storage.reading.band_labels import parse_bands
 from ilc_storage.reading.formats import load_sheets
 from ilc_storage.reading.numbers import ValueParser, fault_in, is_fault
 from ilc_storage.reading.options import CODE_ROLES, ReadOptions
-from ilc_storage.reading.sheet import Cell, DateCell, Remarks, Sheet, as_text, listed, quoted
+from ilc_storage.reading.sheet import Cell, DateCell, Remarks, Sheet, as_text, listed, quoted, whole_number
+from ilc_storage.reading.units import unit_alone
 from ilc_storage.reading.words import Vocabulary, column_name, fold
 
 _OTHER_WORDS = {
@@ -38,7 +39,10 @@ def read_table(
     and `band_hz` among them nominal bands. The usual other names of the columns asked for are understood.
     """
     options, file = options or ReadOptions(), str(path)
-    sheets = load_sheets(Path(path), file, options, Remarks())[0]
+    remarks = Remarks()
+    sheets = load_sheets(Path(path), file, options, remarks)[0]
+    if sheets and sheets[0].separator and remarks.sentences(warnings=True):
+        raise InputError("The file's encoding cannot be told.", "Save it as UTF-8.", Place(file))
     sheet, top, names = _header(sheets, file, required, {*required, *numbers, *optional}, Vocabulary(options))
     rows = _body(sheet, top, names)
     cells = {
@@ -113,7 +117,10 @@ def _body(sheet: Sheet, top: int, names: dict[int, str]) -> list[int]:
         filled = [column for column, cell in enumerate(sheet.rows[index]) if cell != ""]
         if not filled or sheet.rows[index] == sheet.rows[top]:
             continue
-        first = as_text(sheet.rows[index][filled[0]])
+        texts = [as_text(sheet.rows[index][column]) for column in filled]
+        if index == top + 1 and all(unit_alone(text) is not None for text in texts):
+            continue
+        first = texts[0]
         is_lone = filled == [min(names)] and len(names) > 1
         if first.startswith("# ") or (
             is_lone and (first.startswith("#") or index > last + 1 or first.count(" ") > 1)
@@ -146,14 +153,14 @@ def _text(cell: Cell, place: Place, name: str) -> str:
     if isinstance(cell, DateCell) and name == "lab":
         remedy = "Format the cell as text and type the code again."
         raise InputError(f"The spreadsheet holds the lab code as the date {cell}.", remedy, place)
-    return str(as_text(cell))
+    return whole_number(as_text(cell)) if name == "replicate" else str(as_text(cell))
 
 
 def read_decisions(path: Path | str) -> pd.DataFrame:
     """Read the panel's rulings. An empty field (NaN for the band) means "all"."""
     table = read_table(path, ("action", "reason"), ("band_hz",), optional=(*CODE_ROLES, "day", "operator"))
     table["action"] = pd.array(
-        [_ACTIONS.get(fold(text), text.lower()) for text in table["action"]], dtype="str"
+        [_ACTIONS.get(fold(text), fold(text)) for text in table["action"]], dtype="str"
     )
     for action, reason, row in zip(table["action"], table["reason"], table["row"], strict=True):
         if action not in ("exclude", "keep"):

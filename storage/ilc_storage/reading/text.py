@@ -21,6 +21,8 @@ _SAMPLE = 1 << 14
 def text_sheet(text: str, options: ReadOptions, file: str) -> Sheet:
     """Split a text into cells. Rows are counted as a spreadsheet counts them."""
     text = text.lstrip("\ufeff").rstrip("\x1a")
+    if text.startswith("```"):
+        text = re.sub(r"(?m)^```\w*", "", text)
     if re.search(r"[\x00-\x08]", text[:_SAMPLE]) or "\x00" in text:
         remedy = "Save the results as CSV or xlsx. If it is such a file, it is damaged: ask for it again."
         raise InputError("This is neither text nor a workbook.", remedy, Place(file))

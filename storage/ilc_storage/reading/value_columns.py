@@ -1,12 +1,13 @@
 """Choose, among a block's unexplained columns, those that hold results. The others are kept or named."""
 
 import re
+from dataclasses import replace
 
 from ilc.columns import ORIGIN
 from ilc.errors import InputError
 from ilc_storage.reading.band_labels import band_of, is_frequency, is_marked_band
 from ilc_storage.reading.blocks import Block
-from ilc_storage.reading.labels import is_quantity, prefixed
+from ilc_storage.reading.labels import is_quantity, prefixed, without_replicate
 from ilc_storage.reading.numbers import is_result, is_value
 from ilc_storage.reading.options import ReadOptions, column_option
 from ilc_storage.reading.plan import Column, Plan
@@ -16,6 +17,7 @@ from ilc_storage.reading.words import (
     USUAL_FACTORS,
     is_single_number,
     is_summary,
+    is_uncertainty,
     may_be_summary,
 )
 
@@ -42,10 +44,32 @@ def choose_values(block: Block, plan: Plan, options: ReadOptions, remarks: Remar
         for column in means:
             column.role = "value"
     chosen = {column.index for column in values}
+    if len(values) > 1:
+        chosen |= _pair_uncertainties(values, [c for c in headed if c.index not in chosen], len(plan.levels))
     for column in headed:
         if column.index not in chosen and values:
             _keep_or_name(column, values, plan, column.index in summaries, remarks)
     return values
+
+
+def _pair_uncertainties(values: list[Column], others: list[Column], levels: int) -> set[int]:
+    """Where several columns give uncertainties, each is for the results to its left under the same heading."""
+    paired = set()
+    for role in ("uncertainty", "k"):
+        columns = [column for column in others if column.heading.role == role]
+        if len(columns) == levels == 1:
+            continue
+        for before, column in zip([None, *columns], columns, strict=False):
+            left = [v for v in values if (before.index if before else -1) < v.index < column.index]
+            left = [value for value in left if value.labels[:-1] == column.labels[:-1]]
+            # In `foam, wool, U(foam), U(wool)` the order does not say whose each is.
+            is_one = len(left) == 1 or all(prefixed(value.labels[-1])[0] == "replicate" for value in left)
+            for value in left if is_one and column.unit in ("", left[0].unit if left else "") else ():
+                value.beside[role] = column
+                paired.add(column.index)
+        for column in columns:
+            column.heading = replace(column.heading, role="")
+    return paired
 
 
 def _is_evident(column: Column) -> bool:
@@ -103,6 +127,7 @@ def _without_unheaded(columns: list[Column], block: Block, remarks: Remarks) -> 
 def _summaries(columns: list[Column]) -> set[int]:
     """Return the columns of means and spreads. SD or n could be a lab, so their company decides."""
     found: set[int] = set()
+    has_runs = any(without_replicate(column.heading.text) for column in columns)
     is_series = any(prefixed(c.heading.text)[0] or is_marked_band(c.heading.text) or c.role for c in columns)
     is_series = is_series or sum(band_of(column.heading.text) is not None for column in columns) > 1
     for position, column in enumerate(columns):
@@ -113,7 +138,9 @@ def _summaries(columns: list[Column]) -> set[int]:
         )
         follows = position > 0 and columns[position - 1].index in found
         ends = len(column.heading.word) > 1 and position >= len(columns) - 3
-        if any(map(is_summary, column.labels)) or (is_short and (is_series or follows or ends)):
+        last = re.split(r"[ _,(]+", column.heading.text.rstrip(")"))[1:][-1:]
+        is_of_one = any(is_summary(word) or word == "SD" for word in last) and (has_runs or last == ["SD"])
+        if is_of_one or any(map(is_summary, column.labels)) or (is_short and (is_series or follows or ends)):
             found.add(column.index)
     return found
 
@@ -160,11 +187,16 @@ def _numeric(columns: list[Column], plan: Plan) -> list[Column]:
     def could_hold_results(column: Column) -> bool:
         cells, word = column.filled(), column.heading.word
         is_known = (word in REMARK_COLUMNS or word in USUAL_FACTORS) and len(word) > 1
-        return not is_known and 2 * sum(map(is_value, cells)) >= len(cells)
+        is_known = (
+            is_known
+            or is_uncertainty(word)
+            or (column.heading.role in ("uncertainty", "k") and len(word) > 1)
+        )
+        return not is_known and (any(map(is_result, cells)) or 2 * sum(map(is_value, cells)) >= len(cells))
 
     numeric = list(filter(could_hold_results, columns))
     letters = [c for c in numeric if len(c.heading.text) == 1 and c.heading.word not in ("u", "k", "n")]
-    if len(letters) < 2:
+    if len(letters) < 2 or len({column.heading.word for column in numeric}) < len(numeric):
         numeric = [c for c in numeric if c.heading.word not in ("u", "k", "n")]
     last_label = max((c.index for c in plan.labels if c.role in ("lab", "specimen", "band_hz")), default=-1)
     return [column for column in numeric if column.index > last_label] or numeric
@@ -175,7 +207,7 @@ def _keep_or_name(column: Column, values: list[Column], plan: Plan, summary: boo
     has_numbers = any(map(is_result, column.cells))
     is_tidy = len(values) == 1 and values[0].role == "value"
     is_among = column.index > values[0].index and has_numbers
-    if column.heading.role in ("uncertainty", "k") and len(plan.levels) == 1:
+    if column.heading.role in ("uncertainty", "k") and (len(plan.levels) == 1 or len(values) == 1):
         is_taken = any(other.role == column.heading.role for other in plan.labels)
         column.role = "factor" if is_taken else column.heading.role
         plan.labels.append(column)

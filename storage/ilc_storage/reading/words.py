@@ -119,6 +119,7 @@ USUAL_FACTORS = frozenset(
         "pressure",
     ]
 )
+_NOT_EXPANDED = re.compile(r"\b(?:rel|standard|std|combin|kombin|type)")
 _GREEK = {ord("α"): " alpha ", ord("δ"): " delta ", ord("ø"): " mean "}
 
 
@@ -148,10 +149,19 @@ def _usual_heading(text: str) -> Heading:
     stem = _AROUND.fullmatch(word.replace("ue", "u") if word.startswith("pruef") else word)
     known = _ROLES.get(word) or (stem and len(stem[1]) > 2 and _ROLES.get(stem[1]))
     role, rank = known or ("", 0)
+    if len(corner := re.split(r"\s*[\\/]\s*", name)) == 2 and all(fold(part) in _ROLES for part in corner):
+        role, rank = _ROLES[fold(corner[0])]
+    if not role and (is_uncertainty(text) or re.match(r"U ?(?:_?95|[_(]\D| [^\W\d]{2})", name)):
+        role = "uncertainty"
     # A lower-case u is a standard uncertainty, and a relative one is not in the result's unit.
-    if role == "uncertainty" and (name.split()[0] == "u" or "rel" in text.lower()):
+    if role == "uncertainty" and (re.match(r"u\b", name) or _NOT_EXPANDED.search(fold(text))):
         role = ""
     return Heading(text, word, role, rank, "kHz" if word == "khz" else unit)
+
+
+def is_uncertainty(text: str) -> bool:
+    """Say whether a heading speaks of an uncertainty of any kind."""
+    return bool(re.search("uncertainty|unsicherheit|incertitude", fold(text)))
 
 
 def is_known_word(text: str) -> bool:

@@ -1,0 +1,74 @@
+"""Rulings, links between labs and other small tables."""
+
+import math
+
+import pytest
+
+from ilc.errors import InputError
+from ilc_storage.reading import read_decisions, read_lab_links, read_table
+
+RULINGS = [
+    "lab,specimen,band_hz,action,reason\n001,foam,1000,exclude,wet\nNA,,,keep,checked",
+    "Entscheidungen\n\nLabor;Probe;Frequenz [kHz];Aktion;Begründung\n001;foam;1,0;Ausschließen;wet\n\nNA;;;behalten;checked\n\nStand Mai",
+    "# a comment\nREASON,Action ,Band,Sample,Lab\n,,Hz,,\nwet,Exclude,1k,foam,001\nchecked,KEEP,,,NA".encode(
+        "utf-16"
+    ),
+    {
+        "Notes": "Agreed in May",
+        "Rulings": "lab,specimen,band_hz,action,reason\n001,foam,1000,exclude,wet\nNA,,,keep,checked",
+    },
+]
+
+
+@pytest.mark.parametrize("content", RULINGS, ids=range(len(RULINGS)))
+def test_rulings_in_any_form(save, content):
+    rulings = read_decisions(save(content))
+    text = rulings[["study", "lab", "specimen", "replicate", "action", "reason"]].to_numpy().tolist()
+    assert text == [["", "001", "foam", "", "exclude", "wet"], ["", "NA", "", "", "keep", "checked"]]
+    assert rulings["band_hz"][0] == 1000 and math.isnan(rulings["band_hz"][1])
+
+
+def test_rulings_keep_factors_and_rows_and_may_be_none(save):
+    rulings = read_decisions(save("lab,quantity,Day,Oven,action,reason\n\nA,αs,2,x,exclude,cold"))
+    assert rulings[["quantity", "day", "oven", "row"]].to_numpy().tolist() == [["alpha_s", "2", "x", 3]]
+    assert read_decisions(save("lab,action,reason\n")).empty
+
+
+@pytest.mark.parametrize(
+    ("reader", "content", "message"),
+    [
+        (read_decisions, "lab,action,reason\nA,exlude,wet", "row 2: .*Did you mean 'exclude'"),
+        (read_decisions, "lab,action,reason\nA,exclude,", "row 2: This ruling has no reason"),
+        (read_decisions, "lab,action,reason\nA,exclude,wet, late", "row 2, column D: .*quotation marks"),
+        (read_decisions, "lab,action,reson\nA,exclude,wet", "no column 'reason'.*Did you mean 'reson'"),
+        (
+            read_decisions,
+            "band_hz,action,reason\n1100,exclude,wet",
+            "row 2, column A: '1100' is not the centre",
+        ),
+        (
+            read_decisions,
+            "band_hz,action,reason\nall,exclude,wet",
+            "row 2, column A: 'all' is not the centre",
+        ),
+        (read_decisions, "lab,lab,action,reason\nA,B,keep,x", "Two columns"),
+        (read_decisions, "lab,action,reason\nŁódź,keep,x".encode("cp1250"), "Save it as UTF-8"),
+        (read_lab_links, "study,lab,identity\ns,A,x\ns,A,y", "row 3: .*'y' here, but 'x' in row 2"),
+        (read_lab_links, "study,lab,identity\ns,A,", "row 2: A link needs"),
+    ],
+)
+def test_faults_are_named(save, reader, content, message):
+    with pytest.raises(InputError, match=message):
+        reader(save(content))
+
+
+def test_links_count_once(save):
+    links = read_lab_links(save("Study;Labor;Identity\ns;001;PTB\nt;7;PTB\ns;001;PTB"))
+    assert links[["study", "lab", "identity"]].to_numpy().tolist() == [["s", "001", "PTB"], ["t", "7", "PTB"]]
+
+
+def test_numbers_of_a_table(save):
+    table = read_table(save("Frequency;m;n\n1,25 kHz;0,04;1,125\n;;2"), ["m", "n"], ["band_hz", "m", "n"])
+    assert table[["band_hz", "m", "n"]].fillna(-1).to_numpy().tolist() == [[1250, 0.04, 1.125], [-1, -1, 2]]
+    with pytest.raises(InputError, match="row 2, column B: '<1' is a limit"):
+        read_table(save("m,n\n1,<1"), ["m"], ["n"])

@@ -103,6 +103,7 @@ def state_uncertainty(
     lookup = Lookup(
         _table_for(table, name), condition_named(condition), scale, Objects(objects, object_area_m2)
     )
+    _check_unit(spectrum, lookup.table, name)
     bands = lookup.rows(name, measured.band_hz, measured.values, measured.bandwidth)
     recipes, unrated = _possible_ratings(measured)
     rated = [_rating_row(recipe, measured, lookup) for recipe in recipes]
@@ -156,6 +157,15 @@ def _check_options(independent: int, trials: int, correlation: object) -> None:
         raise InputError(f"{trials:,} trials are not possible.", f"Give 1,000 to {MOST_TRIALS:,}.")
     if isinstance(correlation, str) and correlation not in ("none", "full"):
         raise InputError(f"The correlation cannot be '{correlation}'.", "Give none, full or a measured one.")
+
+
+def _check_unit(spectrum: pd.DataFrame, table: SigmaTable, quantity: str) -> None:
+    """Compare the units of a quantity that has no usual one, where both sides give theirs."""
+    listed = table.frame[table.frame["quantity"] == quantity]
+    ours, theirs = ({str(unit) for unit in frame.get("unit", ()) if unit} for frame in (spectrum, listed))
+    if ours and theirs and ours != theirs and not quantity_facts(quantity).family:
+        cause = f"The values are in {min(ours)}, and {table.name} is in {min(theirs)}."
+        raise InputError(cause, "Give both in one unit: ilc converts nothing.")
 
 
 def _factors(coverage: float | None, k: float | None, family: str) -> tuple[float, float]:

@@ -16,6 +16,7 @@ OBJECT_RULES = {
     "A_obj": "u(A_obj) = u(A_T)/N",
     "alpha_obj": "u(α_obj) = u(A_T)/(N·S)",
 }
+BEYOND_RANGE = "the value lies outside the range of the specimens that the table was fitted on"
 NO_ROW = "the table has no row for this"
 
 
@@ -64,12 +65,17 @@ class Lookup:
         shrink = 1.0 if self.table.scale is None else self.table.scale / self.scale
         in_table = scaled_bands(band_hz, shrink)
         listed = self.table.rows(quantity, self.condition)
-        found = (
-            listed.set_index("band_hz").reindex(in_table, columns=["source", "note"]).astype("str").fillna("")
-        )
+        at_bands = listed.set_index("band_hz").reindex(in_table)
+        found = at_bands.reindex(columns=["source", "note"]).astype("str").fillna("")
         # An area shrinks with the square of the scale.
         area_factor = shrink**2 if quantity_facts(quantity).unit == "m²" else 1.0
         u = self.table.sigma(quantity, self.condition, in_table, values / area_factor) * area_factor
+        if quantity_facts(quantity).form != "constant":
+            lowest, highest = (
+                at_bands.reindex(columns=["level_min", "level_max"]).to_numpy(float).T * area_factor
+            )
+            is_beyond = (values < lowest) | (values > highest)
+            found["note"] = np.where(is_beyond, BEYOND_RANGE, found["note"])
         unfit = self._unfit(quantity, listed, bandwidth)
         reasons = {
             "no value was given": np.isnan(values),

@@ -41,7 +41,7 @@ class SigmaTable:
     `frame` has `COLUMNS`, with NaN as the band of a single number. It may also have `source`, the place of a
     row in its document, and `note`, what a user of that row should know. Rows with an empty quantity, as in a
     user's table that names none, are given to one by `for_quantity`. A study's own table has `mean`, `labs`
-    and `results` too.
+    and `results` too, and a fitted one the range of its specimens, `level_min` and `level_max`.
     """
 
     name: str

@@ -43,9 +43,8 @@ def relationships(precision: pd.DataFrame, by: Sequence[str] = _GROUP) -> pd.Dat
     if long.empty:
         return pd.DataFrame(columns=[*keys, *_FIGURES])
     grouped = long.groupby(keys, dropna=False, observed=True, sort=False)
-    levels = _Levels(
-        grouped.ngroup().to_numpy(np.int64), long["mean"].to_numpy(float), long["sd"].to_numpy(float)
-    )
+    group = np.asarray(grouped.ngroup(), np.int64)
+    levels = _Levels(group, long["mean"].to_numpy(float), long["sd"].to_numpy(float))
     groups = grouped["mean"].agg(levels="size", lowest="min", highest="max").reset_index()
     fits = [_assessed(levels, form, groups) for form in PARAMETERS]
     chosen = _suggested(np.array([fit["scatter"] for fit in fits]), groups["levels"].to_numpy())
@@ -68,17 +67,17 @@ def equation(form: str, intercept: float, slope: float, symbol: str = "s") -> st
     """Return a relationship as it is printed, with m for the level.
 
     >>> equation("variance_linear", 0.061**2, 0.0178**2, "s_r")
-    's_r² = 0.0610² + (0.0178 m)²'
+    's_r = √(0.0610² + (0.0178·m)²)'
     """
     a, b, sign = significant(intercept).replace("-", "−"), significant(abs(slope)), "−" if slope < 0 else "+"
     if form == "variance_linear":
         root = f"{'−' if intercept < 0 else ''}{significant(abs(intercept) ** 0.5)}²"
-        return f"{symbol}² = {root} {sign} ({significant(abs(slope) ** 0.5)} m)²"
+        return f"{symbol} = √({root} {sign} ({significant(abs(slope) ** 0.5)}·m)²)"
     return {
         "constant": f"{symbol} = {a}",
-        "proportional": f"{symbol} = {b} m",
-        "linear": f"{symbol} = {a} {sign} {b} m",
-        "log_log": f"lg {symbol} = {a} {sign} {b} lg m",
+        "proportional": f"{symbol} = {b}·m",
+        "linear": f"{symbol} = {a} {sign} {b}·m",
+        "log_log": f"lg {symbol} = {a} {sign} {b}·lg m",
     }[form]
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ilc.acoustics.application import StatedUncertainty
-from ilc.acoustics.band_uncertainty import OBJECT_RULES
+from ilc.acoustics.band_uncertainty import BEYOND_RANGE, OBJECT_RULES
 from ilc.acoustics.coverage import covered_percent
 from ilc.acoustics.quantities import INSULATION, quantity_facts
 from ilc.acoustics.sigma_table import SIGMA_SYMBOL
@@ -117,6 +117,8 @@ def _doubts(stated: StatedUncertainty) -> Iterator[str]:
             f"The bands were mapped from a scale of 1:{spectrum.scale:g} onto a table for {theirs}. "
             "That the same uncertainties hold there is an assumption, which no standard makes."
         )
+    if len(beyond := stated.frame[stated.frame["note"] == BEYOND_RANGE]):
+        yield f"For {_named(beyond)}, {BEYOND_RANGE}. Its line is taken to hold there too."
     if table.kind != "study":
         return
     levels = table.rows(spectrum.facts.name, "reproducibility")
@@ -134,7 +136,9 @@ def _remarks(stated: StatedUncertainty) -> Iterator[str]:
         yield f"{stated.table.name} gives no uncertainty for {_named(never)}."
     if stated.unrated:
         yield f"Not rated: {'; '.join(stated.unrated)}."
-    for note, rows in frame[frame["u"].notna() & (frame["note"] != "")].groupby("note", sort=False):
+    for note, rows in frame[frame["u"].notna() & ~frame["note"].isin(["", BEYOND_RANGE])].groupby(
+        "note", sort=False
+    ):
         yield f"On {_named(rows)}: {str(note).rstrip('.')}."
     if rules := [rule for rule in OBJECT_RULES.values() if frame["source"].str.endswith(rule).any()]:
         area = f" of S = {stated.objects.area_m2:g} m² each" if stated.objects.area_m2 else ""
@@ -143,7 +147,7 @@ def _remarks(stated: StatedUncertainty) -> Iterator[str]:
             "where A_T is that of all objects together. This rule was not checked against the text of "
             "ISO 12999-2 or ISO 20189."
         )
-    if (repeats := int(np.max(spectrum.repeats))) > 1:
+    if (repeats := int(np.max(spectrum.repeats))) > 1 and stated.independent == 1:
         yield f"The values are means of up to {repeats} repeats. Repeats in one lab do not lower u."
     if spectrum.facts.name in INSULATION and len(stated.propagated):
         yield "Ratings with an uncertainty are in steps of 0.1 dB, as in ISO 12999-1, Annex B." + (

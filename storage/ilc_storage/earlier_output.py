@@ -11,6 +11,8 @@ from ilc.bands import nominal_band
 from ilc.errors import InputError, Place
 from ilc_storage.reading.tables import read_table
 
+FITTED_RANGE = ["level_min", "level_max"]
+_POOL = ["unit", "bandwidth", "scale", "simulated"]
 _TRUE = ("yes", "true", "1")
 
 
@@ -34,7 +36,7 @@ def read_rows(path: Path, numbers: Sequence[str]) -> pd.DataFrame:
     texts = {name: rows.get(name, "") for name in ("study", "specimen", "quantity", "note")}
     rows = rows.assign(**texts, band_hz=rows.get("band_hz", np.nan))
     bands = nominal_band(rows["band_hz"])
-    refuse(rows, np.isnan(bands) & rows["band_hz"].notna(), "This is not the centre of a band.", "band_hz")
+    refuse(rows, rows["band_hz"].notna() & np.isnan(bands), "This is not the centre of a band.", "band_hz")
     names = {name: canonical_quantity(name) for name in rows["quantity"].unique()}
     return rows.assign(band_hz=bands, quantity=rows["quantity"].map(names))
 
@@ -45,8 +47,19 @@ def with_study_facts(rows: pd.DataFrame, path: Path) -> pd.DataFrame:
     if not beside.is_file():
         return rows
     facts = read_rows(beside, ()).drop_duplicates(["study", "quantity"])
-    added = [name for name in ("unit", "bandwidth", "scale", "simulated", "situation") if name not in rows]
+    added = [name for name in (*_POOL, "situation") if name not in rows]
     return rows.merge(facts.filter(["study", "quantity", *added]), on=["study", "quantity"], how="left")
+
+
+def with_fitted_range(rows: pd.DataFrame, path: Path) -> pd.DataFrame:
+    """Add the range of levels behind each fitted line, from the support.csv beside a run's table."""
+    beside, keys = path.with_name("support.csv"), ["quantity", "condition", "band_hz", *_POOL]
+    if not beside.is_file() or not set(keys) <= set(rows.columns) or FITTED_RANGE[0] in rows:
+        return rows
+    support = read_rows(beside, FITTED_RANGE)
+    if not {*keys, *FITTED_RANGE} <= set(support.columns):
+        return rows
+    return rows.merge(support[[*keys, *FITTED_RANGE]].drop_duplicates(keys), on=keys, how="left")
 
 
 def one_pool(rows: pd.DataFrame, quantity: str, scale: float, bandwidth: str) -> pd.DataFrame:
@@ -67,7 +80,8 @@ def one_pool(rows: pd.DataFrame, quantity: str, scale: float, bandwidth: str) ->
     simulated, its_scale = min(pools, key=lambda pool: (pool[0], pool[1] != scale, pool[1]))
     rows = rows[(rows["simulated"] == simulated) & (rows["scale"] == its_scale)]
     fits = rows["bandwidth"] == bandwidth
-    return rows[fits | ~fits.groupby(rows["quantity"]).transform("any")]
+    chosen: pd.DataFrame = rows[fits | ~fits.groupby(rows["quantity"]).transform("any")]
+    return chosen
 
 
 def refuse(rows: pd.DataFrame, wrong: "pd.Series[bool]", cause: str, column: str, remedy: str = "") -> None:

@@ -12,7 +12,15 @@ from ilc.acoustics.sigma_table import COLUMNS, CONDITION_OF, CONDITIONS, SigmaTa
 from ilc.codes import listing
 from ilc.errors import InputError, Place, suggestion
 from ilc.precision.band_correlation import BandCorrelation, band_correlation
-from ilc_storage.earlier_output import file_in, one_pool, read_rows, refuse, with_study_facts
+from ilc_storage.earlier_output import (
+    FITTED_RANGE,
+    file_in,
+    one_pool,
+    read_rows,
+    refuse,
+    with_fitted_range,
+    with_study_facts,
+)
 
 _SD_COLUMNS = {f"{condition}_sd": condition for condition in CONDITIONS}
 _OF_A_STUDY = ["mean", "labs", "results"]
@@ -41,17 +49,21 @@ def load_table(
     if path is None:
         return published_table(str(name_or_path))
     quantity = canonical_quantity(quantity)
-    rows = read_rows(path, ["m", "n", "sigma", *_SD_COLUMNS, *_OF_A_STUDY])
+    rows = read_rows(path, ["m", "n", "sigma", *_SD_COLUMNS, *_OF_A_STUDY, *FITTED_RANGE])
     # With its folder, since every run's file has the same name.
     name = f"{path.resolve().parent.name}/{path.name}" if path.stem in _WRITTEN_BY_ILC else path.name
     is_study = {*_OF_A_STUDY, "reproducibility_sd"} <= set(rows.columns)
     if is_study:
         rows = _one_specimen(with_study_facts(rows, path), quantity, study, specimen, path)
         name = ", ".join(filter(None, [name, *rows[["study", "specimen"]].iloc[0]]))
+    elif path.stem in _WRITTEN_BY_ILC:
+        rows = with_fitted_range(rows, path)
     rows = one_pool(_as_lines(rows, path, is_study), quantity, scale, bandwidth)
     remedy = "Keep one of the two, or tell them apart in a column 'quantity' or 'condition'."
     refuse(rows, rows.duplicated(_KEY), "This band is in the table twice.", "band_hz", remedy)
-    frame = rows.filter([*COLUMNS, "note", "unit", "bandwidth", *(_OF_A_STUDY if is_study else ())])
+    frame = rows.filter(
+        [*COLUMNS, "note", "unit", "bandwidth", *FITTED_RANGE, *(_OF_A_STUDY if is_study else ())]
+    )
     simulated = bool(rows["simulated"].iloc[0])
     if is_study:
         return SigmaTable(name, frame.reset_index(drop=True), "study", None, simulated)
@@ -149,8 +161,8 @@ def _named(rows: pd.DataFrame, column: str, wanted: str, path: Path) -> pd.DataF
 def _as_lines(rows: pd.DataFrame, path: Path, is_study: bool) -> pd.DataFrame:
     """Return the rows with condition, m and n, whichever columns gave σ."""
     lines, spreads = [c for c in ("m", "n") if c in rows], [c for c in ("sigma", *_SD_COLUMNS) if c in rows]
-    if bool(lines) == bool(spreads) or ("sigma" in spreads and len(spreads) > 1):
-        remedy = f"Beside band_hz, give either m and n, or sigma, or any of {listing(_SD_COLUMNS)}."
+    if len(lines) == 1 or bool(lines) == bool(spreads) or ("sigma" in spreads and len(spreads) > 1):
+        remedy = f"Beside band_hz, give both m and n, or sigma, or any of {listing(_SD_COLUMNS)}."
         raise InputError("It is not clear which columns give σ.", remedy, Place(str(path)))
     for column in (*lines, *spreads):
         refuse(rows, (rows[column] < 0) | np.isinf(rows[column]), "This cannot be part of a σ.", column)
@@ -160,7 +172,7 @@ def _as_lines(rows: pd.DataFrame, path: Path, is_study: bool) -> pd.DataFrame:
             refuse(
                 rows, rows[column].isna(), "This coefficient is empty.", column, "Write 0 if there is none."
             )
-        rows = rows.assign(m=rows.get("m", 0.0), n=rows.get("n", 0.0), condition=_conditions(rows))
+        rows = rows.assign(m=rows.get("m", 0.0), condition=_conditions(rows))
     else:
         parts = [rows.assign(condition=_SD_COLUMNS[c], m=0.0, n=rows[c]).dropna(subset="n") for c in spreads]
         rows = pd.concat(parts, ignore_index=True)

@@ -84,6 +84,24 @@ def test_a_table_of_one_unknown_quantity_serves_it_with_two_digits(stated, tmp_p
     assert frame["statement"].item() == "T30 at 500 Hz = 3.20 ± 0.21 (k = 2)"
 
 
+def test_a_table_in_another_unit_is_refused(stated, tmp_path):
+    (tmp_path / "t.csv").write_text("band_hz,sigma,unit\n500,0.03,s\n")
+    printed, _ = stated(
+        "band_hz,value,unit\n500,3200,ms\n", "--quantity", "T30", "--table", tmp_path / "t.csv"
+    )
+    assert "The values are in ms, and t.csv is in s" in printed
+
+
+def test_a_value_beyond_the_specimens_of_a_fitted_table_is_pointed_out(stated, tmp_path):
+    keys, bands = "quantity,condition,band_hz,unit,bandwidth,scale,simulated", (500, 630)
+    for name, columns, figures in ("draft", "m,n", "0.1,0.01"), ("support", "level_min,level_max", "0.1,0.6"):
+        rows = [f"alpha_s,reproducibility,{band},,third,1,no,{figures}" for band in bands]
+        (tmp_path / f"{name}.csv").write_text("\n".join([f"{keys},{columns}", *rows]))
+    printed, frame = stated("band_hz,value\n500,0.6\n630,0.9\n", "--table", tmp_path / "draft.csv")
+    assert frame["u"].tolist() == pytest.approx([0.07, 0.1])
+    assert "Check: For α_s at 630 Hz, the value lies outside the range" in printed
+
+
 def test_a_studys_own_precision_is_used_for_bands_and_ratings(stated, study, tmp_path):
     printed, frame = stated(ABSORBER, "--table", study, "--specimen", "felt")
     precision = pd.read_csv(study / "precision.csv").query("specimen == 'felt'")

@@ -45,6 +45,7 @@ def test_a_users_table_in_its_several_forms(saved, text):
         ("band_hz,sigma,condition\n500,1,sometimes\n", "row 2.*not a condition"),
         ("band_hz,sigma_R\n500,1\n", "which columns"),
         ("band_hz,m,n,sigma\n500,1,1,1\n", "which columns"),
+        ("band_hz,m\n500,0.1\n", "both m and n"),
         ("band_hz,m,n\n", "no rows"),
         (STUDY, "--specimen: (wall and door|door and wall)"),
     ],

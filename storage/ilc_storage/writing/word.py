@@ -124,8 +124,8 @@ class _Writer:
         title, _, explanation = text.partition(". ")
         # A table that is pasted elsewhere must still say that it is simulated.
         label = " (simulated data)" if self.simulated and "simulated" not in text.lower() else ""
-        if title or label:
-            add_text(paragraph, f" — {title.rstrip('.')}{label}", decimal_comma=self.decimal_comma)
+        heading = f" — {title.rstrip('.')}" if title else ""
+        add_text(paragraph, heading + label, decimal_comma=self.decimal_comma)
         if explanation:
             title_runs = len(paragraph.runs)
             add_text(paragraph, f"\n{explanation}", decimal_comma=self.decimal_comma)

@@ -12,6 +12,8 @@ __all__ = [
     "Analysis",
     "InputError",
     "Revision",
+    "Round",
+    "Scoring",
     "StudyOptions",
     "TableOptions",
     "__version__",
@@ -23,6 +25,7 @@ __all__ = [
     "prediction_uncertainty",
     "published_table",
     "regenerate",
+    "score_round",
     "simulate",
     "state_uncertainty",
 ]
@@ -37,6 +40,8 @@ if TYPE_CHECKING:
     from ilc.planning.plan import plan
     from ilc.precision.analysis import analyze
     from ilc.precision.outcome import Analysis
+    from ilc.proficiency.options import Scoring
+    from ilc.proficiency.scores import Round, score_round
     from ilc.simulation import simulate
     from ilc.study import analyze_study
     from ilc.tables.revision import Revision, regenerate
@@ -48,6 +53,8 @@ else:
             "Analysis": "precision.outcome",
             "InputError": "errors",
             "Revision": "tables.revision",
+            "Round": "proficiency.scores",
+            "Scoring": "proficiency.options",
             "StudyOptions": "options",
             "TableOptions": "options",
             "analyze": "precision.analysis",
@@ -58,6 +65,7 @@ else:
             "prediction_uncertainty": "acoustics.propagation",
             "published_table": "acoustics.published",
             "regenerate": "tables.revision",
+            "score_round": "proficiency.scores",
             "simulate": "simulation",
             "state_uncertainty": "acoustics.application",
         },

@@ -3,6 +3,7 @@
 from ilc.precision.outcome import Analysis
 from ilc.report.designs import design_parts
 from ilc.report.levels import LEVEL_HEADER, level_cells, with_decimals
+from ilc.report.nested import nested_parts
 from ilc.report.study_findings import caveat_findings, chance_finding, plausibility_findings
 from ilc.rounding import fixed
 from ilc_flows.terminal import say, show_table, warn
@@ -29,6 +30,9 @@ def show_precision(analysis: Analysis) -> None:
     if len(analysis.precision) > len(rows):
         say(f"… and {len(analysis.precision) - len(rows):,} more in precision.csv")
     say()
+    for finding in nested_parts(analysis)[0]:
+        if finding.weight == "ok":
+            say(finding.text)
     show_screening(analysis)
 
 

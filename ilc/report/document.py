@@ -16,7 +16,7 @@ WEIGHTS: tuple[Weight, ...] = ("decide", "warn", "ok", "note")
 SYMBOL = re.compile(
     r"(?<!\w)(σ|α|ν|s|u|U|x|E|A|R|D|L|C|DL|ΔL|R′|L′)_"
     r"((?:tr,|I,)?(?:50|100)-(?:2500|3150|5000)|I,Δ|α,NRD|n,r,w|nT,w|n,w|nT|R95"
-    r"|R|r|L|I|s|p|w|n|T|c|α|pt|tr|obj|eff|situ|day|operator)(?!\w)"
+    r"|R|r|L|I|s|p|w|n|T|c|α|pt|tr|obj|eff|situ|day|operator)(?![^\W²])"
 )
 
 

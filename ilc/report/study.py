@@ -76,9 +76,9 @@ def _facts(analysis: Analysis) -> dict[str, str]:
         "Results": int(cells["results"].sum()),
     }
     facts = {name: f"{count:,}" for name, count in counts.items() if count}
-    facts["Method"] = _METHODS[first["method"]] + (
-        f", nested by {first['nested']}" if first["nested"] else ""
-    )
+    facts["Method"] = _METHODS[first["method"]]
+    if first["nested"]:
+        facts["Method"] = facts["Method"].replace("5725-2", "5725-3") + f", nested by {first['nested']}"
     facts["Outliers"] = "removed at 1 %" if first["outliers"] == "remove" else "flagged and kept"
     return facts | ({"Model scale": f"1:{first['scale']:g}"} if first["scale"] != 1 else {})
 

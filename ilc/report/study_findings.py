@@ -29,8 +29,15 @@ def measured(analysis: Analysis, frame: pd.DataFrame) -> pd.DataFrame:
     return frame[~pd.MultiIndex.from_frame(frame[keys]).isin(pd.MultiIndex.from_frame(derived[keys]))]
 
 
+def _within_one_lab(analysis: Analysis) -> bool:
+    """Such a study is about intermediate precision, of which the nested design's findings speak."""
+    return bool((analysis.studies["nested"] != "").all()) and analysis.cells["lab"].nunique() == 1
+
+
 def precision_findings(analysis: Analysis) -> list[Finding]:
     """Say how precise the method is, for each quantity of one study."""
+    if _within_one_lab(analysis):
+        return []
     findings = []
     precision = with_decimals(analysis.precision)
     for study in analysis.studies[~analysis.studies["derived"]].iloc[:_MOST_ALIKE].to_dict("records"):
@@ -131,6 +138,8 @@ def _lab_finding(row: Row, several_quantities: bool) -> Finding:
 def chance_finding(analysis: Analysis, link: str = "") -> list[Finding]:
     """Set the number of flags against the number that chance gives."""
     chance = chance_flags(measured(analysis, analysis.tests))
+    if _within_one_lab(analysis):
+        return []
     if not chance.tests:
         return [
             Finding(
@@ -203,7 +212,7 @@ def caveat_findings(analysis: Analysis, link: str = "") -> list[Finding]:
             "and left out. The mean there may be biased and the spread too small."
         )
         findings.append(Finding("warn", text, link=link))
-    if len(few := own[own["labs"] < FEW_LABS]):
+    if len(few := own[own["labs"] < FEW_LABS]) and not _within_one_lab(analysis):
         text = f"Fewer than {FEW_LABS} labs count at {len(few):,} of {plural(len(own), 'level')}"
         text = text + places(few) if len(few) < len(own) else f"Fewer than {FEW_LABS} labs count"
         findings.append(Finding("note", f"{text}, so s_R is uncertain: mind its interval."))

@@ -23,6 +23,7 @@ from ilc.tables.outcome import Revision
 from ilc.tables.regenerated import Regenerated
 
 _MOST_STUDIES = 12
+_NOTABLE_SCATTER = 0.15
 _CHECKS = (
     "spread: is the pooled s of the specimens in the range that the table would give?",
     "bias: do screening, analysis and fit give the table back, within 3 % of σ?",
@@ -77,8 +78,7 @@ def _section(subject: Subject) -> Section:
     main, *others = subject.tables
     blocks: list[Block] = [*_fit(subject, main), *draft_tables(subject)[:1]]
     # α_p says much the same as α_s before it, so its evidence waits for a click.
-    folded = subject.pool.facts.step is not None
-    blocks += _evidence(subject, main, subject.anchor, folded=folded)
+    blocks += _evidence(subject, main, subject.anchor, folded=subject.is_rated)
     drafts = draft_tables(subject)[1:]
     for index, table in enumerate(others):
         inner = [
@@ -109,7 +109,7 @@ def _evidence(subject: Subject, table: Regenerated, anchor: str, *, folded: bool
     sections: list[Block] = [Section("What it rests on", basis, anchor and f"{anchor}-basis", folded)]
     if len(table.crosscheck):
         figure = [check_figure(subject, table)] if table.has_bands else []
-        blocks = [Text(_how_checked(table)), Bullets(_CHECKS), _check_summary(table), *figure]
+        blocks: list[Block] = [Text(_how_checked(table)), Bullets(_CHECKS), _check_summary(table), *figure]
         sections.insert(0, Section("Cross-checks", blocks, anchor and f"{anchor}-checks", folded))
     return sections
 
@@ -123,11 +123,19 @@ def _how_checked(table: Regenerated) -> str:
         if np.isfinite(value)
     ]
     bias = f" A lab's bias was given the correlation found here, {listing(carried)}." if carried else ""
+    limits = ""
+    if step := table.pool.facts.step:
+        limits = f" The simulated values are not rounded to {step:g}, which alone can make the two disagree."
+    elif (scatter := table.bands["scatter"].fillna(0).median()) > _NOTABLE_SCATTER:
+        limits = (
+            f" The simulated specimens all follow the table, while the real ones scatter about it by "
+            f"{percent(scatter, signed=False)}: that alone can make the two disagree."
+        )
     return (
         f"The studies were simulated {plural(int(rows['trials'].iloc[0]), 'time')} from each table, "
         f"with their own labs, replicates and gaps.{bias} The Monte Carlo error of a simulated mean is at "
         f"most {percent(error, signed=False, decimals=1)}. Spread and coverage say little about the fitted "
-        "table and the draft, which came from these same data."
+        f"table and the draft, which came from these same data.{limits}"
     )
 
 
@@ -197,7 +205,7 @@ def _studies(revision: Revision, found: Sequence[Subject]) -> Section:
     )
     blocks: list[Block] = [
         Text(text),
-        *([Table("", ["Table", "Studies"], rows, numeric_from=2)] if rows else []),
+        *([Table("Studies per table", ["Table", "Studies"], rows, numeric_from=2)] if rows else []),
     ]
     other = revision.studies[(revision.studies["method"] != "anova") & (revision.studies["conditions"] != "")]
     if len(other):

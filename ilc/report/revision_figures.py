@@ -22,7 +22,8 @@ def coefficient_figures(subject: Subject, table: Regenerated) -> list[Figure]:
         sources = {"Fitted": name, table.compared: f"published_{name}", "Draft": f"draft_{name}"}
         sources.pop("", None)
         data = pd.concat(
-            bands[["band_hz"]].assign(table=label, value=bands[column]) for label, column in sources.items()
+            bands[["band_hz"]].assign(table=label, rank=rank, value=bands[column])
+            for rank, (label, column) in enumerate(sources.items())
         )
         limits = bands[[f"{name}_low", f"{name}_high"]].set_axis(["low", "high"], axis=1)
         data = pd.concat([data, limits.assign(band_hz=bands["band_hz"])], ignore_index=True)
@@ -33,7 +34,13 @@ def coefficient_figures(subject: Subject, table: Regenerated) -> list[Figure]:
         layers = [
             _layer("datum.high != null", _BAND, y=number("low", title), y2={"field": "high"}),
             _layer("datum.value != null", {"type": "line"}, **lines),
-            _layer("datum.value != null", _DOTS, y=lines["y"], color=lines["color"], tooltip=tips),
+            _layer(
+                "datum.value != null",
+                _DOTS,
+                y=lines["y"],
+                fill=dots,
+                tooltip=tips,
+            ),
         ]
         spec = charts.chart(
             data, height=220, encoding={"x": charts.frequency_axis(bands["band_hz"])}, layer=layers
@@ -86,8 +93,9 @@ def line_figure(subject: Subject, table: Regenerated) -> Figure:
             data,
             facet={"field": "band", "type": "nominal", "title": None, "sort": order},
             columns=4,
-            spacing=10,
-            spec={"width": 125, "height": 95, "layer": layers},
+            bounds="flush",
+            spacing={"row": 34, "column": 52},
+            spec={"width": 118, "height": 95, "layer": layers},
             resolve={"scale": {"y": "independent"}},
         )
     caption = f"{sigma_of(table)} of {subject.name} against the level. A point is one specimen's s.{thinned}"

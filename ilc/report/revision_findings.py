@@ -1,6 +1,7 @@
 """The plain sentences on revised tables: does the published one hold, and what should the reader know?"""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -21,22 +22,24 @@ from ilc.tables.comparison import TOLERANCE
 from ilc.tables.outcome import Revision
 from ilc.tables.regenerated import Regenerated
 
-_WEAK = 0.6
+_WEAK = 0.55
 """If only a larger change than this would show, finding none says little."""
 _LARGE_PULL, _LARGE_REMOVAL = 0.15, 0.08
+_RATED_FROM_SIMULATION = "Ratings of simulated spectra follow from the simulation's assumptions."
 SINGLE_NUMBERS, STUDIES = "single-numbers", "table-studies"
 
 
 def revision_findings(revision: Revision, subjects: Sequence[Subject]) -> list[Finding]:
     """Return the verdict on each table, then what qualifies it."""
     spectra = [subject for subject in subjects if not subject.is_single_number]
-    findings = [headline(s, table) for s in spectra for table in s.tables if _is_main(s, table)]
-    findings += _single_numbers([subject for subject in subjects if subject.is_single_number])
+    findings = [_weighed(s, headline(s, table)) for s in spectra for table in s.tables if _is_main(s, table)]
+    for simulated in (False, True):
+        if ratings := [s for s in subjects if s.is_single_number and s.pool.simulated == simulated]:
+            findings += [_weighed(ratings[0], finding) for finding in _single_numbers(ratings)]
+    findings[:1] = [replace(first, leading=True) for first in findings[:1]]
     for subject in spectra:
-        findings += _repeatability(subject)
         # α_p is rated from α_s, and would repeat its cautions.
-        if subject.pool.facts.step is None:
-            findings += _cautions(subject)
+        findings += [] if subject.is_rated else [*_repeatability(subject), *_cautions(subject)]
     caveats = [(s, t.caveat) for s in subjects for t in s.tables[:1] if t.caveat]
     for caveat in dict.fromkeys(text for _, text in caveats):
         names = listing(subject.name for subject, text in caveats if text == caveat)
@@ -53,7 +56,8 @@ def headline(subject: Subject, table: Regenerated) -> Finding:
     what = f"{sigma} of {subject.name}"
     if not table.compared:
         fitted = f"is fitted in {plural(len(bands), 'band')}" if table.has_bands else f"is {_line(table)}"
-        return Finding("ok", f"{what} {fitted} ({basis}). There is no table to compare it with.", link=link)
+        text = f"{what} {fitted}, from {basis}. There is no table to compare it with."
+        return Finding("ok", text, link=link)
     tested = bands[bands["verdict"].isin(["agrees", "disagrees"])]
     if tested.empty:
         text = f"The data are too few to say whether {table.compared} holds for {what} ({basis})."
@@ -82,6 +86,13 @@ def headline(subject: Subject, table: Regenerated) -> Finding:
     return Finding("ok", text.strip(), link=link)
 
 
+def _weighed(subject: Subject, finding: Finding) -> Finding:
+    """A simulation is given the σ of the bands only, so its ratings cannot speak against a standard."""
+    if subject.is_rated and subject.pool.simulated and finding.weight != "ok":
+        return replace(finding, weight="note", text=f"{finding.text} {_RATED_FROM_SIMULATION}")
+    return finding
+
+
 def _is_main(subject: Subject, table: Regenerated) -> bool:
     return table.condition != "repeatability" or len(subject.tables) == 1
 
@@ -89,7 +100,7 @@ def _is_main(subject: Subject, table: Regenerated) -> bool:
 def _line(table: Regenerated) -> str:
     row = table.bands.iloc[0]
     shown = {
-        name: with_limits(*row[[name, f"{name}_low", f"{name}_high"]], column_decimals(table.bands, name))
+        name: with_limits(row[[name, f"{name}_low", f"{name}_high"]], column_decimals(table.bands, name))
         for name in ("m", "n")
     }
     unit = f" {table.pool.unit}".rstrip()
@@ -154,7 +165,7 @@ def _repeatability(subject: Subject) -> Iterator[Finding]:
         if len(theirs):
             limits = dict.fromkeys(fixed(x, 1) for x in theirs.quantile([0.1, 0.9]))
             says = f"; {main.compared} has {' to '.join(limits)}"
-        text = f"For {subject.name}, σ_r/{sigma_of(main)} is {with_limits(*main.ratio, decimals=2)}{says}."
+        text = f"For {subject.name}, σ_r/{sigma_of(main)} is {with_limits(main.ratio, decimals=2)}{says}."
         yield Finding("note", text, link=f"#{subject.anchor}-basis")
 
 
@@ -167,12 +178,14 @@ def _cautions(subject: Subject) -> Iterator[Finding]:
         text = f"{where} specimens are too few or too alike for a slope, so {what} is a constant there."
         yield Finding("warn" if table.compared else "note", text, link=link)
     pull = table.study_influence.groupby("study")["change"].median().dropna()
-    if len(pull) > 2 and abs(pull[study := pull.abs().idxmax()]) > _LARGE_PULL:
+    if len(pull) > 2 and abs(pull[study := str(pull.abs().idxmax())]) > _LARGE_PULL:
         text = f"Much rests on the study {study}: without it, {what} changes by {percent(pull[study])}."
         yield Finding("warn", text, link=link)
     if abs(effect := bands["outlier_effect"].median()) > _LARGE_REMOVAL:
-        text = f"Removing outliers changes {what} by {percent(effect)} in a typical band; chance gives −2 %."
-        yield Finding("warn", text, link=link)
+        text = (
+            f"Removing outliers changes {what} by {percent(effect)}{' in a typical band' * table.has_bands}."
+        )
+        yield Finding("warn", f"{text} Data without true outliers lose about 1 %.", link=link)
     yield from _crosschecks(subject, table)
 
 
@@ -183,20 +196,35 @@ def _crosschecks(subject: Subject, table: Regenerated) -> Iterator[Finding]:
 
     judged = table.crosscheck[table.crosscheck["verdict"] != "too_few"]
     counts = (judged["verdict"] == "disagrees").groupby([judged["table"], judged["check"]], sort=False)
+    tally = list(counts.agg(["sum", "size"]).itertuples(name=None))
     failed = [
-        f"{check} of the {name} table in {count} of {plural(size, 'band')}"
-        for (name, check), count, size in counts.agg(["sum", "size"]).itertuples(name=None)
+        f"{check} of the {which} table" + f" in {count} of {plural(size, 'band')}" * table.has_bands
+        for (which, check), count, size in tally
         # Neighbouring bands fail together, so the count must be well beyond chance.
-        if count and (check == "bias" or count == size or bdtrc(count - 1, size, 0.05) < 0.005)
+        if count and check != "bias" and (count == size or bdtrc(count - 1, size, 0.05) < 0.005)
     ]
-    link = f"#{subject.anchor}-checks"
+    link, name = f"#{subject.anchor}-checks", "published" if table.compared else "fitted"
+    biased = judged[(judged["check"] == "bias") & (judged["verdict"] == "disagrees")]
+    if len(biased):
+        off = max(biased["observed"] / biased["expected"] - 1, key=abs)
+        bands = table.bands["band_hz"]
+        where = f" at {bands_in_words(bands, bands.isin(biased['band_hz']))}" if table.has_bands else ""
+        text = (
+            f"The cross-check of bias disagrees for {subject.name}{where}: on studies like these, the "
+            f"procedure itself misses {sigma_of(table)} by up to {percent(off)}. Few specimens, or a "
+            "coefficient held at 0, can do that."
+        )
+        yield Finding("warn", text, link=link)
     if failed:
         text = f"The Monte Carlo cross-checks for {subject.name} disagree: {listing(failed, 8)}."
         yield Finding("warn", text, link=link)
-    elif len(judged):
-        agreeing = (judged["verdict"] == "agrees").sum()
-        text = f"{agreeing} of {len(judged)} Monte Carlo cross-checks for {subject.name} agree"
-        yield Finding("note", f"{text}; by chance, up to one in twenty does not.", link=link)
+    elif biased.empty and name in set(judged["table"]):
+        tallies = [
+            f"{size - count} of {size} on {check}" for (which, check), count, size in tally if which == name
+        ]
+        whose = table.compared or "the fit"
+        text = f"Monte Carlo cross-checks for {subject.name} agree with {whose} in {listing(tallies)}."
+        yield Finding("note", f"{text} About one band in twenty disagrees by chance.", link=link)
 
 
 def _archive(revision: Revision) -> Iterator[Finding]:

@@ -50,7 +50,7 @@ def draft_tables(subject: Subject) -> list[Table]:
 def single_number_draft(subjects: Sequence[Subject]) -> Table:
     """Return one row per single number, and a column per condition."""
     conditions = [c for c in SITUATION if any(t.condition == c for s in subjects for t in s.tables)]
-    titles, rows = {}, []
+    titles, rows = dict[str, str](), []
     for subject in subjects:
         drafts = {t.condition: _equation(t, "draft_", *map(step_decimals, t.steps)) for t in subject.tables}
         titles |= {table.condition: _sigma_title(table, unit=False) for table in subject.tables}
@@ -71,7 +71,7 @@ def single_number_fits(subjects: Sequence[Subject]) -> Table:
         for table in subject.tables:
             row, name = table.bands.iloc[0], "m" if table.form == "proportional" else "n"
             decimals = column_decimals(table.bands, name)
-            fitted = with_limits(*row[[name, f"{name}_low", f"{name}_high"]], decimals)
+            fitted = with_limits(row[[name, f"{name}_low", f"{name}_high"]], decimals)
             if row["m"] > 0:
                 fitted = f"{fitted}·{level_of(table)}" if name == "m" else _equation(table, "", 3, decimals)
             rows.append(
@@ -98,7 +98,7 @@ def fit_table(subject: Subject, table: Regenerated) -> Table:
     for name, title, step in _coefficients(table):
         decimals = column_decimals(bands, name)
         limits = bands[[name, f"{name}_low", f"{name}_high"]].to_numpy()
-        columns[f"{title} (95 %)"] = [with_limits(*figures, decimals=decimals) for figures in limits]
+        columns[f"{title} (95 %)"] = [with_limits(figures, decimals) for figures in limits]
         theirs = bands[f"published_{name}"]
         needed = max(map(step_decimals, [step, *theirs.dropna()]))
         published[f"Published {title}"] = _fixed(theirs, min(needed, max(decimals, step_decimals(step))))
@@ -110,7 +110,8 @@ def fit_table(subject: Subject, table: Regenerated) -> Table:
     if table.compared:
         note += (
             f"Published: {table.compared}. The difference is that of {sigma_of(table)} at the band's mean "
-            "level. The verdict tests the whole line, at a risk of 5 % for all bands together."
+            "level. The verdict tests the whole line, at a risk of 5 % for all bands together; a band "
+            "agrees unless a difference is shown."
         )
     return by_band(f"{sigma_of(table)} of {subject.name} as fitted", bands["band_hz"], columns, note.strip())
 
@@ -130,7 +131,7 @@ def basis_table(subject: Subject, table: Regenerated) -> Table:
             " to ".join(dict.fromkeys(map(percent, pull))).replace(" % to", " to") for pull in pulls
         ],
         "Outliers out": list(map(percent, bands["outlier_effect"])),
-        f"σ_r/{sigma_of(table)} (95 %)": [with_limits(*figures, decimals=2) for figures in ratios],
+        f"σ_r/{sigma_of(table)} (95 %)": [with_limits(figures, decimals=2) for figures in ratios],
         "Note": list(bands["note"]),
     }
     note = (

@@ -1,13 +1,13 @@
 """Names and numbers as the report on revised tables prints them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ilc.acoustics.sigma_table import SIGMA_SYMBOL
+from ilc.acoustics.sigma_table import CONDITION_OF, SIGMA_SYMBOL
 from ilc.bands import band_label
 from ilc.codes import listing
 from ilc.report.document import Cell
@@ -16,7 +16,7 @@ from ilc.tables.outcome import Revision
 from ilc.tables.pools import Pool
 from ilc.tables.regenerated import Regenerated
 
-SITUATION = {"reproducibility": "A", "in_situ": "B", "repeatability": "C"}
+SITUATION = {condition: situation for situation, condition in CONDITION_OF.items()}
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +27,11 @@ class Subject:
     name: str
     anchor: str
     tables: Sequence[Regenerated]
+
+    @property
+    def is_rated(self) -> bool:
+        """Say whether the quantity is worked out from a spectrum, as α_p, α_w and R_w are."""
+        return self.pool.facts.single_number or self.pool.facts.step is not None
 
     @property
     def is_single_number(self) -> bool:
@@ -77,8 +82,9 @@ def percent(share: float, *, signed: bool = True, decimals: int = 0) -> str:
     return f"{'+' if signed and float(text) > 0 else ''}{text} %".replace("-", "−")
 
 
-def with_limits(value: float, low: float, high: float, decimals: int) -> str:
+def with_limits(figures: Iterable[float], decimals: int) -> str:
     """Return "0.040 (0.032 to 0.048)", or the value alone if it has no interval."""
+    value, low, high = figures
     limits = f" ({fixed(low, decimals)} to {fixed(high, decimals)})" if math.isfinite(high) else ""
     return fixed(value, decimals) + limits
 
@@ -117,7 +123,7 @@ def direction(bands: pd.DataFrame) -> pd.Series:
 
 
 def verdict_cells(bands: pd.DataFrame) -> list[str | Cell]:
-    plain = {"agrees": "holds", "too_few": "too few labs", "": NOT_ESTIMATED}
+    plain = {"agrees": "agrees", "too_few": "too few labs", "": NOT_ESTIMATED}
     return [
         Cell(word, "warn") if verdict == "disagrees" else plain[verdict]
         for verdict, word in zip(bands["verdict"], direction(bands), strict=True)

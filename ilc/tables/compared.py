@@ -31,7 +31,7 @@ class Compared:
 def compared_with(pool: Pool, evidence: Evidence, compare: Mapping[str, SigmaTable]) -> Compared:
     """Use the table given for the quantity, else any given table that has it, else the published one."""
     quantity, bands = pool.quantity, evidence.band_hz
-    nothing = Lines(*np.full((2, len(bands)), np.nan), np.ones((len(bands), 2), bool))
+    nothing = Lines(np.full(len(bands), np.nan), np.full(len(bands), np.nan), np.ones((len(bands), 2), bool))
     given = [compare[quantity].for_quantity(quantity)] if quantity in compare else []
     given += [table for table in compare.values() if quantity in table.quantities()]
     table = given[0] if given else published_for(quantity)
@@ -81,7 +81,7 @@ def draft_steps(pool: Pool, evidence: Evidence, options: TableOptions) -> tuple[
     points = evidence.points
     sds = points.mean(points.sd)
     n_step = _power_of_ten(sds[sds > 0].min() if (sds > 0).any() else 1.0) / 10
-    m_step = _power_of_ten(n_step / max(points.level.max(), n_step))
+    m_step = _power_of_ten(3 * n_step / max(points.level.max(), n_step))
     published = published_for(pool.quantity) if is_usual_unit(pool.quantity, pool.unit) else None
     if published is not None and pool.scale == 1:
         rows = published.rows(pool.quantity)

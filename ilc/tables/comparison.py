@@ -9,7 +9,7 @@ from ilc.tables.fit import Lines
 from ilc.tables.intervals import LineErrors, gradient_at
 
 TOLERANCE = 0.03
-"""The share of σ by which the procedure itself may be off; outlier removal alone takes 1 to 2 %."""
+"""The share of σ by which the procedure itself may be off; outlier removal alone takes about 1 %."""
 RISK = 0.05
 AGREES, DISAGREES, TOO_FEW = "agrees", "disagrees", "too_few"
 _FEWEST_DOF = 2

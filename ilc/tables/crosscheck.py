@@ -29,7 +29,7 @@ from ilc.tables.trials import (
 
 MOST_TRIALS, MOST_CELLS = 100_000, 20_000_000_000
 FEWEST_TRIALS = 20
-_USUAL_TRIALS, _USUAL_CELLS = (50, 1000), 6_000_000
+_USUAL_TRIALS, _USUAL_CELLS = (50, 1000), 7_000_000
 _CELLS_PER_UNIT = 500_000
 _TRIALS_FOR_QUANTILES = 400
 _FEWEST_DOF = {"spread": 3, "coverage": 7}
@@ -142,9 +142,9 @@ class Crosscheck:
         return pd.DataFrame({name: values[worst] for name, values in columns.items()})
 
 
-def number_of_trials(evidence: Evidence, asked: int | None) -> int:
+def number_of_trials(evidences: Sequence[Evidence], asked: int | None) -> int:
     """Return the trials asked for, or as many as take a few seconds: 1000, down to 50 for a large archive."""
-    cells = sum(int((block.cells.count > 0).sum()) for block in evidence.blocks)
+    cells = max(1, sum(block.counted.size for evidence in evidences for block in evidence.blocks))
     if asked is None:
         return int(np.clip(_USUAL_CELLS // cells // 10 * 10, *_USUAL_TRIALS))
     most = min(MOST_TRIALS, MOST_CELLS // cells)
@@ -165,7 +165,8 @@ def _seats(evidence: Evidence, band: int) -> Iterator[Seats]:
 
 def _spread_of(simulated: Floats) -> Floats:
     trials = simulated.shape[-1]
-    return np.sqrt(simulated.var(axis=-1) * ratio(trials, trials - 1))
+    spread: Floats = np.sqrt(simulated.var(axis=-1) * ratio(trials, trials - 1))
+    return spread
 
 
 def _range(simulated: Floats) -> pd.DataFrame:

@@ -175,6 +175,12 @@ def fit_lines(points: Points, form: Form = "line", tolerance: float = 1e-10) -> 
     return Lines(m, n, free)
 
 
+def is_unsettled(points: Points, lines: Lines) -> Bools:
+    """Say where a further step would still move the line, as it can when points are far off any line."""
+    m, n = solve_non_negative(*normal_equations(points, lines.m, lines.n), lines.free)
+    return np.abs(m - lines.m) * points.span()[1] + np.abs(n - lines.n) > 1e-3 * points.mean(points.sd)
+
+
 def anchors(points: Points, lines: Lines) -> Floats:
     """Return a low, the typical and a high level per fit: where lines are compared, shaped (fits, 3).
 
@@ -184,4 +190,5 @@ def anchors(points: Points, lines: Lines) -> Floats:
     typical = points.mean(points.level)[:, None]
     reach = np.sqrt(points.mean((points.level - typical) ** 2)) * lines.has_both
     lowest, highest = points.span()
-    return np.clip(typical + reach[:, None] * [-1, 0, 1], lowest[:, None], highest[:, None])
+    levels: Floats = np.clip(typical + reach[:, None] * [-1, 0, 1], lowest[:, None], highest[:, None])
+    return levels

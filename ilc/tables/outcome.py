@@ -37,7 +37,7 @@ _FILES = {
 
 @dataclass(frozen=True, slots=True)
 class Revision:
-    """A table per pool of studies and condition, the studies behind them, and how they were made."""
+    """A table per pool of studies and condition and the studies behind them."""
 
     regenerated: Sequence[Regenerated]
     studies: pd.DataFrame  # a row per study and quantity: the conditions it serves, or why none
@@ -45,7 +45,6 @@ class Revision:
     linked_labs: int  # labs known to have taken part in more than one study
     unmatched_links: Sequence[str]
     correlation: RatingCorrelation
-    seed: int
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return the frames that are written as CSV files, by the files' names."""

@@ -12,7 +12,7 @@ from ilc.tables.compared import Compared, draft_steps, form_for
 from ilc.tables.comparison import detectable_change, difference_test
 from ilc.tables.draft import rounded, smooth
 from ilc.tables.evidence import Evidence
-from ilc.tables.fit import FEWEST_SPECIMENS, Lines, anchors, fit_lines
+from ilc.tables.fit import FEWEST_SPECIMENS, Lines, anchors, fit_lines, is_unsettled
 from ilc.tables.intervals import LineErrors, coefficient_intervals, gradient_at, line_errors, log_interval
 from ilc.tables.lab_correlation import LabCorrelation, lab_correlation
 from ilc.tables.pools import Pool
@@ -160,6 +160,7 @@ def _notes(evidence: Evidence, lines: Lines, form: Form) -> list[str]:
         "n would be negative and is held at 0.": lines.has_both & (lines.n == 0) & ~nothing,
         "One specimen: the interval holds for that specimen only.": specimens == 1,
         "A negative mean is taken as 0.": negative & lines.free[:, 0],
+        "The fit did not settle: the specimens follow no line.": is_unsettled(evidence.points, lines),
         "The results do not vary.": nothing,
     }
     return [" ".join(note for note, holds in notes.items() if holds[band]) for band in range(len(lines.m))]

@@ -67,6 +67,7 @@ def regenerate(
     compare = {canonical_quantity(name): table for name, table in (compare or {}).items()}
     pools = pool_studies(analysis.studies, unnamed=unnamed)
     fits = list(_fit_pools(analysis, pools, options, compare, links))
+    trials = number_of_trials([fit.evidence for fit in fits if _is_checked(fit)], trials)
     checks = {at: _crosscheck(fit, seed, trials) for at, fit in enumerate(fits) if _is_checked(fit)}
     judged = dict(zip(checks, run_crosschecks(list(checks.values()), mapper, progress), strict=True))
     tables = [replace(fit.table, crosscheck=judged.get(at, pd.DataFrame())) for at, fit in enumerate(fits)]
@@ -76,7 +77,6 @@ def regenerate(
         sorted(missing_studies),
         *_use_of_links(analysis, links),
         study_correlation(analysis, seed=seed),
-        seed,
     )
 
 
@@ -146,7 +146,7 @@ def _is_checked(fit: Fitted) -> bool:
     return fit.table.condition != "repeatability" and bool(fit.evidence.levels["dof"].isna().all())
 
 
-def _crosscheck(fit: Fitted, seed: int, trials: int | None) -> Crosscheck:
+def _crosscheck(fit: Fitted, seed: int, trials: int) -> Crosscheck:
     table = fit.table
     tables = {"fitted": fit.lines, "published": fit.published, "draft": fit.draft}
     return Crosscheck(
@@ -156,7 +156,7 @@ def _crosscheck(fit: Fitted, seed: int, trials: int | None) -> Crosscheck:
         fit.anchors,
         table.correlation,
         table.form,
-        number_of_trials(fit.evidence, trials),
+        trials,
         seed,
     )
 

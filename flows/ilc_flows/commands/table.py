@@ -76,7 +76,7 @@ def command(
     with progress("Cross-checking") as advance:
         linked = read_lab_links(links) if links else None
         revision = revise(analysis, table, compared, linked, seed=seed, trials=trials, progress=advance)
-    inputs = [*input_files(files), *filter(None, [decisions, links, compare and Path(compare)])]
+    inputs = [*input_files(files), *filter(None, [decisions, links, Path(compare) if compare else None])]
     settings = {"quantity": quantity, "compare": compare, "seed": seed, "trials": trials}
     settings |= {"decimal_comma": decimal_comma, **asdict(study), **asdict(table), **settings_of(reading)}
     with output_folder(out, command="table", inputs=inputs, settings=settings) as folder:

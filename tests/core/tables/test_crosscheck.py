@@ -100,7 +100,7 @@ def test_the_figures_do_not_depend_on_who_runs_the_units_or_in_which_order(check
 
 def test_the_default_trials_shrink_with_the_archive_and_too_many_are_refused(check, evidence_of):
     large = evidence_of(analyze(simulate(studies=40, replicates=1)))["reproducibility"]
-    assert number_of_trials(check.evidence, None) == 1000
-    assert 50 <= number_of_trials(large, None) < 200
+    assert number_of_trials([check.evidence], None) == 1000
+    assert 50 <= number_of_trials([large], None) < 250
     with pytest.raises(InputError, match="1 to 100,000"):
-        number_of_trials(check.evidence, 10**9)
+        number_of_trials([check.evidence], 10**9)

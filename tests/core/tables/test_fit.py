@@ -9,7 +9,7 @@ from scipy import optimize
 
 from ilc.precision.anova import one_way
 from ilc.precision.cells import Cells
-from ilc.tables.fit import Points, fit_lines, reproducibility_design
+from ilc.tables.fit import Points, fit_lines, is_unsettled, reproducibility_design
 from ilc.tables.jackknife import without_each_lab
 
 
@@ -96,3 +96,10 @@ def test_downdating_equals_the_analysis_without_that_lab(seed, labs):
         direct = one_way(cells, counted & (np.arange(labs) != lab)[:, None])
         for name in ("mean", "repeatability_variance", "reproducibility_variance"):
             assert getattr(left_out, name)[lab] == pytest.approx(getattr(direct, name), abs=1e-9, nan_ok=True)
+
+
+def test_a_line_that_a_further_step_would_move_is_told_from_a_settled_one():
+    points = drawn(2, fits=50)
+    lines = fit_lines(points)
+    assert not is_unsettled(points, lines).any()
+    assert is_unsettled(points, replace(lines, m=1.02 * lines.m)).all()

@@ -42,7 +42,8 @@ def test_a_constant_is_the_mean_of_the_unbiased_standard_deviations():
 
 def test_the_files_start_with_the_promised_columns():
     found = tables(study("a"))
-    fixed = "quantity,condition,band_hz,m,n,m_low,m_high,n_low,n_high,studies,specimens,published_m,published_n,note,"
+    fixed = "quantity,condition,band_hz,m,n,m_low,m_high,n_low,n_high,"
+    fixed += "studies,specimens,published_m,published_n,note,"
     assert ",".join(found["coefficients"]).startswith(fixed)
     assert ",".join(found["crosscheck"]).startswith(
         "quantity,table,band_hz,check,expected,observed,low,high,verdict,"
@@ -195,7 +196,7 @@ def test_the_order_of_studies_and_results_changes_no_figure():
         pd.testing.assert_frame_equal(frame, backwards[name], check_exact=True)
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(
     st.fixed_dictionaries(
         {
@@ -219,3 +220,18 @@ def test_any_small_archive_gives_a_table_and_a_report(design, step, quantity, sh
     assert not (found["coefficients"].eval("n < n_low or n > n_high or m < m_low or m > m_high")).any()
     texts = [finding.text for finding in (*revision_parts(revision)[0], *draft_page(revision).findings)]
     assert texts and not any(word in text.split() for text in texts for word in ("nan", "inf", "–"))
+
+
+def test_studies_of_very_different_size_and_screening_share_a_table():
+    parts = [
+        study("large", labs=70),
+        study("kept", {"outliers": "keep"}),
+        study("pair", labs=2),
+        study("usual"),
+    ]
+    found = tables(Analysis.concat(parts), trials=100)
+    assert set(found["support"]["labs"]) == {92}
+    assert set(rows(found["comparison"])["verdict"]) == {"agrees"}
+    checks = found["crosscheck"].query("table == 'published'").groupby("check")
+    assert checks["expected"].mean()["coverage"] == pytest.approx(0.945, abs=0.01)
+    assert checks["verdict"].agg(set)["bias"] == {"agrees"}

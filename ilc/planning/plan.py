@@ -76,7 +76,10 @@ def plan(
     quantity = canonical_quantity(quantity or ("alpha_s" if gamma is None else ""))
     table = table or published_for(quantity)
     if table is not None:
-        source, truths = table.name, _truths(table.for_quantity(quantity), quantity, gamma, band_hz, levels)
+        table = table.for_quantity(quantity)
+        truths = _truths(table, quantity, gamma, band_hz, levels)
+        source = table.name + " (σ_situ in place of σ_R)" * table.rows(quantity).empty
+        source += "" if gamma is None else f" with σ_R/σ_r = {gamma:g}"
     elif gamma is not None:
         quantity, source = "", f"σ_R/σ_r = {gamma:g}"
         truths = [Truth(np.nan, 0.0, 1.0, 0.0, 1 / gamma, 0.0, 0.0, "constant")]

@@ -18,6 +18,7 @@ FALSE_ALARMS = 0.05
 """The chance that a clean study has any lab named."""
 
 FEWEST_LABS, FEWEST_LEVELS = 4, 2
+_MOST_PAIRS_AT_ONCE = 2_000_000
 COLUMNS = ["study", "quantity", "lab", "levels", "levels_above", "offset", "mean_h", "statistic", "p_value"]
 
 
@@ -94,14 +95,20 @@ def _one_round(means: Floats) -> Floats:
 
     # A mean over few levels scatters more, so each lab meets the others on its own levels only.
     patterns, pattern = np.unique(present, axis=0, return_inverse=True)
-    shared = patterns.astype(float) @ present.T
-    peers = shared >= np.maximum(patterns.sum(axis=1, keepdims=True) / 2, FEWEST_LEVELS)
-    centre, deviation = centred(ratio(patterns @ h.T, shared, 0.0).T, peers.T)
-    p, squares = peers.sum(axis=1)[pattern], (deviation**2).sum(axis=0)[pattern]
-    distance = mean_h - centre[pattern]
+    parts = np.array_split(patterns, 1 + len(patterns) * len(means) // _MOST_PAIRS_AT_ONCE)
+    p, centre, squares = np.hstack([_peers(part, present, h) for part in parts])[:, pattern]
+    distance = mean_h - centre
     own = distance**2 * ratio(p, p - 1)
     statistic = np.sign(distance) * np.sqrt(ratio(own * (p - 2), np.maximum(squares - own, 1e-12)))
     testable = (p >= FEWEST_LABS) & (levels >= FEWEST_LEVELS)
     statistic = np.where(testable, statistic, np.nan)
     p_value = np.minimum(2 * testable.sum() * stdtr(np.maximum(p - 2, 1), -np.abs(statistic)), 1.0)
     return np.array([levels, (h > 0).sum(axis=1), offset, mean_h, statistic, p_value])
+
+
+def _peers(patterns: Bools, present: Bools, h: Floats) -> Floats:
+    """For each set of levels, count the labs that have half of them, and summarise their mean h on it."""
+    shared = patterns.astype(float) @ present.T
+    peers = shared >= np.maximum(patterns.sum(axis=1, keepdims=True) / 2, FEWEST_LEVELS)
+    centre, deviation = centred(ratio(patterns @ h.T, shared, 0.0).T, peers.T)
+    return np.array([peers.sum(axis=1), centre, (deviation**2).sum(axis=0)])

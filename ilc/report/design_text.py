@@ -7,11 +7,11 @@ import pandas as pd
 
 from ilc.bands import band_label
 from ilc.precision.outcome import Analysis
-from ilc.report.document import Block, Section, Table, Text
+from ilc.report.document import Block, Finding, Page, Section, Table, Text
 from ilc.report.levels import Row, symbol, trimmed_table
 from ilc.rounding import NOT_ESTIMATED, decimals_for, fixed
 
-MOST_FINDINGS = 6
+_MOST_FINDINGS = 6
 _OPEN_ROWS = _MOST_BLOCKS = 24
 
 
@@ -45,12 +45,12 @@ def prefixed(subject: str, text: str) -> str:
     return f"{subject}: {text}" if subject else text
 
 
-def with_interval(row: Row, name: str, scale: float | None = None) -> str:
-    """Return a column and its limits as "0.70 (0.52 to 1.08)", to two digits of `scale` or of the value."""
+def with_interval(row: Row, name: str) -> str:
+    """Return a column and its limits as "0.70 (0.52 to 1.08)", to two digits of the row's `scale`."""
     value, low, high = row[name], row[f"{name}_low"], row[f"{name}_high"]
     if pd.isna(value):
         return NOT_ESTIMATED
-    decimals = decimals_for((value or high) if scale is None else scale)
+    decimals = decimals_for(row["scale"])
     limits = "" if pd.isna(low) else f" ({fixed(low, decimals)} to {fixed(high, decimals)})"
     return fixed(value, decimals) + limits
 
@@ -63,6 +63,11 @@ def long_table(table: Table, total: int) -> Block:
         table.caption, header, rows, labels=table.numeric_from, total=total, note=table.note, prose=prose
     )
     return table if total <= _OPEN_ROWS else Section(table.caption, [replace(table, caption="")], folded=True)
+
+
+def most_urgent(findings: Sequence[Finding]) -> list[Finding]:
+    """Return as many findings as fit the first screen, warnings before results."""
+    return Page("", findings).ranked_findings()[:_MOST_FINDINGS]
 
 
 def first_of(items: Sequence[Block]) -> list[Block]:

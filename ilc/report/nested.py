@@ -1,5 +1,6 @@
 """The tiers of a nested design on a study's page, alone or beside a tiered uncertainty budget."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -10,11 +11,11 @@ from ilc.precision.nested_frames import INSEPARABLE, TEAM
 from ilc.precision.outcome import Analysis
 from ilc.report import charts
 from ilc.report.design_text import (
-    MOST_FINDINGS,
     by_subject,
     described,
     first_of,
     long_table,
+    most_urgent,
     prefixed,
     with_interval,
 )
@@ -34,21 +35,23 @@ _MOST_CHARTS = 3
 
 def nested_parts(analysis: Analysis) -> tuple[list[Finding], list[Section]]:
     """Return each variance component and intermediate precision, and what the design could not tell."""
-    components = described(analysis, "components")
+    components = _with_scale(described(analysis, "components"))
     if components.empty:
         return [], []
     findings = _inseparable(analysis.precision)
     blocks: list[Block] = []
-    pooled = described(analysis, "within_lab")
+    pooled = _with_scale(described(analysis, "within_lab"))
     for subject, unit, rows in [] if pooled.empty else by_subject(pooled):
-        findings += _headline(subject, unit, rows, f"Lab {rows['lab'].iloc[0]}, pooled over its specimens: ")
+        findings += _headline(subject, unit, rows, f"Lab {rows['lab'].iloc[0]} over all its specimens")
+        findings += _removals(subject, unit, rows)
         blocks.append(_pooled_table(subject, unit, rows))
     for number, (subject, unit, rows) in enumerate(by_subject(components)):
-        findings += _headline(subject, unit, rows)
+        factors = rows[~rows["tier"].isin(["repeatability", "lab"])]
+        findings += _headline(subject, unit, factors, "Intermediate precision")
         if rows["band_hz"].nunique() > 2 and number < _MOST_CHARTS:
             blocks.append(_chart(number, subject, unit, rows))
         blocks.append(_table(subject, unit, rows))
-    findings = findings[:MOST_FINDINGS]
+    findings = most_urgent(findings)
     blocks = [Text(_HOW), *first_of(blocks)]
     if not (wide := described(analysis, "wide_groups")).empty:
         text = (
@@ -65,7 +68,7 @@ def budget_parts(
     analysis: Analysis, quantity: str, tiers: Mapping[str, float]
 ) -> tuple[list[Finding], list[Section]]:
     """Set the cumulative u of a budget's tiers, innermost first, beside those of the nested studies."""
-    components = described(analysis, "components")
+    components = _with_scale(described(analysis, "components"))
     if components.empty or (components := components[components["quantity"] == quantity]).empty:
         return [], []
     findings: list[Finding] = []
@@ -126,20 +129,26 @@ def _symbol(tier: str) -> str:
     return {"repeatability": "s_r", "lab": "s_R", TEAM: "s_situ"}.get(tier, f"s_I ({tier})")
 
 
+def _with_scale(tiers: pd.DataFrame) -> pd.DataFrame:
+    """Add `scale`, so that all tiers of a level get the digits of its smallest."""
+    if tiers.empty:
+        return tiers
+    positive = tiers["cumulative_sd"].where(tiers["cumulative_sd"] > 0)
+    return tiers.assign(scale=positive.groupby([tiers["subject"], tiers["where"]]).transform("min"))
+
+
 def _inseparable(precision: pd.DataFrame) -> list[Finding]:
     sentences = precision["note"].str.extractall(rf"(The factor [^.]* {INSEPARABLE} [^.]*)\.")[0]
-    return [
-        Finding(
-            "warn",
-            f"{sentence} ({count:,} of {plural(len(precision), 'level')}). Only the sum of the two is known; "
-            "factors are named outermost first.",
-            link=f"#{_ANCHOR}",
-        )
-        for sentence, count in sentences.value_counts(sort=False).items()
-    ]
+    findings = []
+    for sentence, count in sentences.value_counts(sort=False).items():
+        text = f"{sentence} ({count:,} of {plural(len(precision), 'level')}). Only their sum is known."
+        between_factors = not re.search(f"{INSEPARABLE} (lab|repeatability):", str(sentence))
+        text += " Are the factors named outermost first?" * between_factors
+        findings.append(Finding("warn", text, link=f"#{_ANCHOR}"))
+    return findings
 
 
-def _headline(subject: str, unit: str, rows: pd.DataFrame, start: str = "") -> list[Finding]:
+def _headline(subject: str, unit: str, rows: pd.DataFrame, start: str) -> list[Finding]:
     """State the tiers in a sentence, where there is only one level."""
     known = rows.dropna(subset="cumulative_sd")
     if rows["where"].nunique() > 1 or known.empty:
@@ -148,8 +157,23 @@ def _headline(subject: str, unit: str, rows: pd.DataFrame, start: str = "") -> l
         f"{_symbol(row['tier'])} = {with_interval(row, 'cumulative_sd')} {unit}".rstrip()
         for row in known.to_dict("records")
     ]
-    text = f"{start}{listing(tiers, most=8)}, with 95 % intervals."
-    return [Finding("note", prefixed(subject, text), link=f"#{_ANCHOR}")]
+    text = f"{start}, with 95 % interval: {listing(tiers, most=8)}."
+    return [Finding("ok", prefixed(subject, text), link=f"#{_ANCHOR}")]
+
+
+def _removals(subject: str, unit: str, pooled: pd.DataFrame) -> list[Finding]:
+    hit = pooled[pooled["removed"] != ""].dropna(subset="cumulative_sd").drop_duplicates("where", keep="last")
+    if hit.empty:
+        return []
+    row = hit.iloc[0]
+    before, after = (significant(row[name], 2) for name in ("cumulative_sd_all", "cumulative_sd"))
+    text = (
+        f"Cochran's test left specimens out of the pooled figure: {row['removed']}"
+        f"{' at ' + row['where'] if row['where'] else ''}. "
+        f"{_symbol(row['tier'])} goes from {before} to {f'{after} {unit}'.rstrip()}."
+        f"{' Other bands have removals too.' * (len(hit) > 1)}"
+    )
+    return [Finding("warn", prefixed(subject, text), link=f"#{_ANCHOR}")]
 
 
 def _table(subject: str, unit: str, tiers: pd.DataFrame) -> Block:
@@ -163,7 +187,13 @@ def _table(subject: str, unit: str, tiers: pd.DataFrame) -> Block:
         ]
         for row in tiers.head(MOST_ROWS).to_dict("records")
     ]
-    header = ["Level", "Tier", "Sum", charts.titled("Own s", unit), charts.titled("Cumulative s", unit)]
+    header = [
+        "Level",
+        "Tier",
+        "Cumulative",
+        charts.titled("Own s", unit),
+        charts.titled("Cumulative s", unit),
+    ]
     note = "A dash marks what the design cannot separate." if tiers["sd"].hasnans else ""
     table = Table(prefixed(subject, "Variance components as standard deviations"), header, rows, note, 3)
     return long_table(table, len(tiers))

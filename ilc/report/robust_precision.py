@@ -30,8 +30,9 @@ def robust_parts(analysis: Analysis) -> tuple[list[Finding], list[Section]]:
     levels = levels.merge(analysis.precision[[*LEVEL, *_FIGURES, "note"]])
     gaps = [_differs(levels, name, kind) for name in list(_FIGURES)[1:] for kind in ("all", "screened")]
     differing = levels[pd.concat(gaps, axis=1).any(axis=1)]
-    where = f"at {len(differing):,} of {plural(len(levels), 'level')}" if len(differing) else "at no level"
-    text = f"Robust and classical standard deviations differ by more than {100 * _DIFFERENCE:g} % {where}."
+    share, where = f"{100 * _DIFFERENCE:g} %", f"{len(differing):,} of {plural(len(levels), 'level')}"
+    outcome = f"differ by more than {share} at {where}" if len(differing) else f"agree within {share}"
+    text = f"Robust and classical standard deviations {outcome}."
     findings = [Finding("note", text, link=f"#{_ANCHOR}" if len(differing) else "")]
     for note in (OVERWHELMED, NO_ALGORITHM_A, NO_ALGORITHM_S):
         if count := int(levels["note"].str.contains(note, regex=False).sum()):

@@ -8,16 +8,16 @@ from ilc.precision.rulings import ruling_line
 from ilc.precision.spectrum_screening import FEWEST_LABS
 from ilc.report.charts import titled
 from ilc.report.design_text import (
-    MOST_FINDINGS,
     by_subject,
     described,
     first_of,
     long_table,
+    most_urgent,
     prefixed,
 )
 from ilc.report.document import Block, Cell, Finding, Paste, Section, Table, Text
 from ilc.report.levels import MOST_ROWS
-from ilc.rounding import fixed, significant
+from ilc.rounding import decimals_for, fixed, significant
 
 _ANCHOR = "whole-spectrum"
 _HOW = (
@@ -37,14 +37,14 @@ def spectrum_parts(analysis: Analysis) -> tuple[list[Finding], list[Section]]:
     blocks: list[Block] = [Text(_HOW)]
     if findings:
         blocks += [
-            Text("To exclude them, add to decisions.csv:"),
+            Text("To exclude a named lab, add to decisions.csv:"),
             Paste("\n".join(f.paste for f in findings)),
         ]
     else:
         findings = [Finding("ok", "No lab is steadily high or low over all its results.", link=f"#{_ANCHOR}")]
     blocks += first_of([_table(*subject) for subject in by_subject(frame)])
     section = Section("Each lab over all bands and specimens", blocks, _ANCHOR, folded=named.empty)
-    return findings[:MOST_FINDINGS], [section]
+    return most_urgent(findings), [section]
 
 
 def _finding(row: pd.Series) -> Finding:
@@ -52,11 +52,11 @@ def _finding(row: pd.Series) -> Finding:
     on_that_side = row["levels_above"] if is_high else row["levels"] - row["levels_above"]
     side = "above" if is_high else "below"
     subject = f" in {row['subject']}" if row["subject"] else ""
-    text = (
-        f"Lab {row['lab']} is steadily {row['verdict']}{subject}: {side} the others"
-        f" at {on_that_side} of {plural(row['levels'], 'level')}, on average by "
-        f"{significant(row['offset'] if is_high else -row['offset'], 2)} {row['unit']}".rstrip()
-    )
+    text = f"Lab {row['lab']} is steadily {row['verdict']}{subject}: {side} the others at {on_that_side} of "
+    text += plural(row["levels"], "level")
+    # A few levels with a wide scatter can turn the plain mean against the many others.
+    if (offset := row["offset"] if is_high else -row["offset"]) > 0:
+        text += f", on average by {significant(offset, 2)} {row['unit']}".rstrip()
     fields = {name: row[name] for name in ("study", "quantity", "lab")}
     line = ruling_line("exclude", f"steadily {row['verdict']} over all bands and specimens", **fields)
     advice = "Ask the lab for a cause; this line would exclude it:"
@@ -69,11 +69,12 @@ def _chance(p_value: float, equals: str = "") -> str:
 
 def _table(subject: str, unit: str, labs: pd.DataFrame) -> Block:
     labs = labs.sort_values("mean_h", key=abs, ascending=False, kind="stable")
+    decimals = decimals_for(labs["offset"].abs().median())
     rows: list[list[str | Cell]] = [
         [
             row["lab"],
             f"{row['levels_above']} of {row['levels']}",
-            significant(row["offset"], 2),
+            fixed(row["offset"], decimals),
             fixed(row["mean_h"], 2),
             _chance(row["p_value"]),
             Cell(row["verdict"].replace("_", " "), "decide" if row["verdict"] in ("high", "low") else None),

@@ -8,17 +8,17 @@ from ilc.precision.grouping import level_name
 from ilc.precision.outcome import Analysis
 from ilc.report import charts
 from ilc.report.design_text import (
-    MOST_FINDINGS,
     by_subject,
     described,
     first_of,
     long_table,
+    most_urgent,
     prefixed,
     with_interval,
 )
 from ilc.report.document import Block, Cell, Figure, Finding, Section, Table, Text
 from ilc.report.levels import MOST_ROWS
-from ilc.rounding import decimals_for, fixed
+from ilc.rounding import decimals_for, fixed, significant
 
 _ANCHOR = "trueness"
 _BIAS = ["bias", "bias_low", "bias_high"]
@@ -33,8 +33,11 @@ _HOW = (
 def trueness_parts(analysis: Analysis) -> tuple[list[Finding], list[Section]]:
     """Say whether the method is biased, and show the bias at each level and of each lab."""
     method, labs = described(analysis, "method_bias"), described(analysis, "lab_bias")
-    if method.empty:
+    if method.empty or labs.empty:
         return [], []
+    method, labs = (
+        f.assign(scale=f["u_bias"].where(f["u_bias"] > 0, f["bias"].abs())) for f in (method, labs)
+    )
     findings: list[Finding] = []
     blocks: list[Block] = []
     for number, (subject, unit, levels) in enumerate(by_subject(method)):
@@ -42,9 +45,9 @@ def trueness_parts(analysis: Analysis) -> tuple[list[Finding], list[Section]]:
         if levels["band_hz"].nunique() > 2 and number < _MOST_CHARTS:
             blocks.append(_chart(number, subject, unit, levels))
         blocks.append(_table(subject, unit, levels, "Bias of the method"))
-    for subject, unit, cells in [] if labs.empty else by_subject(labs):
+    for subject, unit, cells in by_subject(labs):
         blocks.append(_table(subject, unit, cells, "Bias of each lab"))
-    findings = findings[:MOST_FINDINGS]
+    findings = most_urgent(findings)
     asked = analysis.precision[LEVEL].merge(method[["study", "quantity"]].drop_duplicates())
     lacking = asked.merge(method[LEVEL], "left", indicator=True).query("_merge == 'left_only'")
     if len(lacking):
@@ -66,10 +69,11 @@ def _finding(subject: str, unit: str, levels: pd.DataFrame) -> Finding:
             "warn", prefixed(subject, "The method's bias has no interval: that needs labs that differ.")
         )
     if biased.empty:
-        text = f"No bias of the method is shown at the {plural(len(tested), 'level')} with a reference value."
-        return Finding("ok", prefixed(subject, text), link=f"#{_ANCHOR}")
+        reach = significant(tested[["bias_low", "bias_high"]].abs().to_numpy().max(), 2)
+        text = f"No bias of the method is shown, though the intervals reach up to {reach} {unit}".rstrip()
+        return Finding("ok", prefixed(subject, f"{text}."), link=f"#{_ANCHOR}")
     worst = max(biased.to_dict("records"), key=lambda row: abs(row["bias"]) / row["u_bias"])
-    size = f"{with_interval(worst, 'bias', worst['u_bias'])} {unit}".rstrip()
+    size = f"{with_interval(worst, 'bias')} {unit}".rstrip()
     text = (
         f"The method reads {' or '.join(biased['verdict'].unique())} at {len(biased):,} of "
         f"{plural(len(tested), 'level')}, where chance gives one in twenty. The clearest bias is {size}"
@@ -82,14 +86,13 @@ def _table(subject: str, unit: str, frame: pd.DataFrame, caption: str) -> Block:
     who = "lab" if "lab" in frame else "labs"
     rows: list[list[str | Cell]] = []
     for row in frame.head(MOST_ROWS).to_dict("records"):
-        scale = row["u_bias"] if row["u_bias"] > 0 else abs(row["bias"])
         is_biased = row["verdict"] in ("high", "low")
         rows.append(
             [
                 row["where"],
                 str(row[who]),
-                *(fixed(row[name], decimals_for(scale)) for name in ("reference", "mean")),
-                with_interval(row, "bias", scale),
+                *(fixed(row[name], decimals_for(row["scale"])) for name in ("reference", "mean")),
+                with_interval(row, "bias"),
                 Cell(row["verdict"].replace("_", " "), "warn" if is_biased and who == "labs" else None),
             ]
         )

@@ -25,6 +25,7 @@ def test_an_inseparable_factor_is_said_on_the_terminal(cli, tmp_path):
     assert "day cannot be separated from lab" in done.stdout + done.stderr
 
 
+@pytest.mark.slow
 def test_a_nested_spectrum_with_references_opens_in_a_browser(cli, open_page, tmp_path):
     names = ["specimen", "band_hz", "lab", "team", "replicate"]
     rows = itertools.product(["</script>", "b"], [125, 250, 500], "ABCDE", "xy", [1, 2])
@@ -37,6 +38,7 @@ def test_a_nested_spectrum_with_references_opens_in_a_browser(cli, open_page, tm
     assert page.locator("#nested .chart, #trueness .chart").count() == 2
 
 
+@pytest.mark.slow
 def test_plan_prints_the_design_that_it_writes(cli, open_page, tmp_path):
     done = cli("plan", "--quantity", "alpha_p", "--want", 30, "--trials", 300, "--out", tmp_path)
     best = pd.read_csv(tmp_path / "designs.csv").query("smallest").iloc[0]

@@ -72,6 +72,7 @@ def test_trueness_names_the_bias_and_the_levels_without_a_reference(draw):
 @pytest.mark.parametrize("method", ["anova", "reml", "robust"])
 @pytest.mark.parametrize("sizes", [(1, 2, 1), (2, 1, 1), (3, 2, 1), (4, 2, 2)])
 @pytest.mark.parametrize("sigma", [0, 1])
+@pytest.mark.slow
 def test_the_smallest_designs_print_no_nan(draw, method, sizes, sigma):
     frame = draw(3, **{name: (n, sigma) for name, n in zip(["lab", "day", "replicate"], sizes, strict=True)})
     reference = pd.DataFrame({"specimen": [1, 2], "value": 70})
@@ -79,3 +80,11 @@ def test_the_smallest_designs_print_no_nan(draw, method, sizes, sigma):
     page = Page("").extended(*design_parts(analysis)).extended(*budget_parts(analysis, "", BUDGET))
     assert page.sections
     assert "nan" not in render_html(page).split("<body")[1].split("<script")[0]
+
+
+def test_specimens_left_out_of_a_pooled_figure_are_said(draw):
+    frame = draw(15, lab=(1, 0), day=(2, 0.1))
+    frame.loc[12, "value"] += 3
+    found = texts(design_parts(analyze(frame, nested="day")))
+    assert "Lab 1 over all its specimens, with 95 % interval: s_I (day) = " in found
+    assert "left specimens out of the pooled figure: 7." in found

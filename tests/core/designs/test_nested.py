@@ -65,6 +65,7 @@ def test_results_drawn_from_the_tyre_budget_give_back_its_tiers(cases, draw, cov
 
 @pytest.mark.parametrize("method", ["anova", "reml"])
 @pytest.mark.parametrize("sigmas", [(1, 1, 1), (0.2, 0.2, 1), (3, 0.1, 1)])
+@pytest.mark.slow
 def test_intervals_hold_when_unbalanced_and_when_components_vanish(draw, coverage, method, sigmas):
     lab, day, within = sigmas
     frame = draw(1000, keep=0.75, lab=(8, lab), day=(3, day), replicate=(2, within))
@@ -233,9 +234,22 @@ def test_a_result_without_its_day_is_refused_with_its_row(draw):
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.slow
 def test_intervals_hold_when_two_labs_give_most_of_the_results(draw, coverage, method):
     frame = draw(1000, lab=(8, 1), day=(5, 0.4), replicate=(4, 0.3))
     frame = frame[(frame["lab"] <= 2) | ((frame["day"] <= 2) & (frame["replicate"] <= 3 - frame["day"]))]
     tiers = tiers_of(analyze(frame, "keep", nested="day", method=method))
     for tier, true in ("lab", 1.25**0.5), ("day", 0.5), ("repeatability", 0.3):
         assert 0.92 <= coverage(tiers.loc[tier], "cumulative_sd", true) <= 0.985
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_sparse_and_coarsely_rounded_levels_all_get_ordered_figures_or_a_note(draw, method):
+    frame = draw(1500, keep=0.35, lab=(4, 0.5), operator=(2, 0.3), day=(2, 0.3), replicate=(2, 0.3)).round()
+    analysis = analyze(frame, nested="operator,day", method=method)
+    tiers, precision = analysis.extra["components"], analysis.precision
+    for name in ("sd", "cumulative_sd"):
+        known = tiers.dropna(subset=name)
+        assert known[name].between(known[f"{name}_low"], known[f"{name}_high"]).all()
+    assert (precision.loc[precision[SDS].isna().any(axis=1), "note"] != "").all()
+    assert not precision["note"].str.contains("converge").any()

@@ -56,10 +56,16 @@ def test_labs_by_formula_invert_the_formula():
     ]
 
 
+@pytest.mark.slow
 def test_a_margin_out_of_reach_names_no_design():
     designs = plan(gamma=2, want=2, outliers="keep", trials=200).designs
     assert designs["labs"].isna().all()
     assert not designs["smallest"].any()
+
+
+def test_impact_sound_is_planned_from_sigma_situ_and_says_so():
+    planned = plan(quantity="L_n", band_hz=100, trials=200)
+    assert (planned.hardest.n, planned.source) == (2.0, "ISO 12999-1:2020 (σ_situ in place of σ_R)")
 
 
 def test_the_seed_decides_the_figures():

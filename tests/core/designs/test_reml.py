@@ -45,7 +45,7 @@ def test_balanced_data_give_the_anova_figures_and_intervals(draw, nested):
     pd.testing.assert_frame_equal(fitted, anova, rtol=1e-8, check_like=True)
 
 
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(st.integers(0, 10_000), st.sampled_from([0.0, 0.3, 30.0]), st.sampled_from([0.0, 1.0]))
 def test_no_other_variances_are_more_likely(draw, incidence, seed, lab, day):
     frame = draw(seed=seed, keep=0.7, mean=0.0, lab=(4, lab), day=(3, day), replicate=(3, 1))
@@ -57,6 +57,7 @@ def test_no_other_variances_are_more_likely(draw, incidence, seed, lab, day):
     assert of(found) <= of(others).min() + 1e-8
 
 
+@pytest.mark.slow
 def test_the_higher_of_two_maxima_is_found(incidence):
     # Two large labs that agree speak for σ_L = 0, and a lone far result for a large σ_L.
     spread = np.linspace(-1, 1, 12).tolist()

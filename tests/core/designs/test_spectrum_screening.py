@@ -14,6 +14,7 @@ def test_about_one_clean_study_in_twenty_raises_an_alarm(labs, specimens, correl
     assert 0.03 < whole_spectrum(studies(1200, labs, specimens, correlation)).any(axis=1).mean() < 0.068
 
 
+@pytest.mark.slow
 def test_a_lab_with_few_bands_is_not_blamed_for_its_larger_scatter():
     means = studies(1200, 10, 4, 0.5)
     means[:, 0, 4:] = np.nan

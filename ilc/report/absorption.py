@@ -218,7 +218,9 @@ def _times(result: AbsorptionResult) -> list[Block]:
     blocks: list[Block] = [Table("Mean decay times after screening", header, rows, numeric_from=0)]
     flagged = measurement.times[measurement.times["status"].isin(["removed", "outlier"])].to_dict("records")
     lines = [
-        f"{row['band_hz']:g} Hz, {row['state']}, position {row['position']}: {row['seconds']:g} s, "
+        f"{row['band_hz']:g} Hz, {row['state']}"
+        + (f", position {row['position']}" if row["position"] else "")
+        + f": {row['seconds']:g} s, "
         + ("removed" if row["status"] == "removed" else "an outlier that still counts")
         for row in flagged
     ]

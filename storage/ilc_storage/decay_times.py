@@ -12,6 +12,7 @@ from ilc.acoustics.iso354 import STATES
 from ilc.codes import listing
 from ilc.columns import ORIGIN
 from ilc.errors import InputError, Place
+from ilc.results import factor_columns
 from ilc.uncertainty import entries
 from ilc_storage.reading.options import ReadOptions
 
@@ -53,7 +54,9 @@ def read_decay_times(description: Mapping[str, Any], folder: Path) -> tuple[pd.D
         except InputError as error:
             where = " Here such settings go under [read] in the measurement's file." * ("--" in error.remedy)
             raise InputError(error.cause, error.remedy + where, error.place) from None
-        frames.append(_as_times(reading.results, state, Place(str(file))))
+        times = _as_times(reading.results, state, Place(str(file)))
+        # Numbers given in file order would pair the two runs by chance.
+        frames.append(times.assign(position="") if reading.numbered else times)
         warnings += [f"{file.name}: {warning}" for warning in reading.warnings]
     return pd.concat(frames, ignore_index=True), tuple(warnings)
 
@@ -89,8 +92,11 @@ def _as_times(results: pd.DataFrame, state: str, place: Place) -> pd.DataFrame:
 
 
 def _states(results: pd.DataFrame, state: str, place: Place) -> pd.Series:
-    """Tell the runs apart by the one code that varies: the specimen, or the quantity as in T1 and T2."""
-    codes = {name: results[name].astype("str") for name in ("specimen", "quantity", "lab", "study")}
+    """Tell the runs apart by the one code that varies: the specimen, the quantity, or a column of states."""
+    factors = factor_columns(results)
+    names = ["specimen", "quantity", "lab", "study"]
+    names += [name for name in factors if "empty" in map(_state_of, results[name].dropna().unique())]
+    codes = {name: results[name].astype("str").str.lower().str.strip(" .") for name in names}
     varying = [column for column in codes.values() if column.nunique() > 1]
     if state and not varying:
         named = {_state_of(column.iloc[0]) for column in codes.values() if len(column)} - {"", state}

@@ -43,6 +43,12 @@ def named_specimen(times, folder):
     return ["t.csv"]
 
 
+def own_column_in_mixed_case(times, folder):
+    mixed = times["state"].mask(times.index % 5 == 0, times["state"].str.upper())
+    times.assign(state=mixed).rename(columns={"state": "condition"}).to_csv(folder / "t.csv", index=False)
+    return ["t.csv"]
+
+
 def bands_across(times, folder):
     times.pivot(index=["state", "position"], columns="band_hz", values="seconds").to_csv(folder / "t.csv")
     return ["t.csv"]
@@ -74,7 +80,16 @@ def milliseconds(times, folder):
 
 
 @pytest.mark.parametrize(
-    "layout", [tidy_german, named_specimen, bands_across, sheet_per_run, file_per_run, milliseconds]
+    "layout",
+    [
+        tidy_german,
+        named_specimen,
+        own_column_in_mixed_case,
+        bands_across,
+        sheet_per_run,
+        file_per_run,
+        milliseconds,
+    ],
 )
 def test_every_layout_gives_the_same_times(layout, times, describe, tmp_path):
     files = layout(times, tmp_path)
@@ -113,6 +128,15 @@ def test_faults_in_the_times_name_their_file(change, message, times, describe, t
     change(times).to_csv(tmp_path / "t.csv", index=False)
     with pytest.raises(InputError, match=message):
         load_model(describe("t.csv"))
+
+
+def test_decays_without_positions_are_not_paired(times, describe, tmp_path):
+    times.drop(columns="position").to_csv(tmp_path / "t.csv", index=False)
+    path = describe("t.csv")
+    assert load_measurement(path).empty.decays.tolist() == [24] * 18
+    path.write_text('correlation = "measured"\n' + path.read_text("utf-8"), "utf-8")
+    with pytest.raises(InputError, match="positions are missing"):
+        load_measurement(path)
 
 
 def test_faults_in_naming_the_times(times, describe, tmp_path):

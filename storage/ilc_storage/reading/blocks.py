@@ -55,6 +55,7 @@ class _Scanner:
         self._blocks: list[Block] = []
         self._open: Block | None = None
         self._is_tidy = False
+        self._value_columns: list[int] = []
         self._loose: list[Line] = []
         self._ranks: dict[str, int] = {}
 
@@ -70,9 +71,13 @@ class _Scanner:
 
     def _is_plainly_data(self, line: Line) -> bool:
         """A short cut for the many rows of a tidy table."""
-        if not (self._is_tidy and self._open and self._open.body) or line.after_gap:
+        if not (self._is_tidy and self._open) or line.after_gap:
             return False
         first = line.cells[0]
+        if not self._open.body:
+            return False
+        if len(line.cells) > 2 and line.columns == self._open.body[-1].columns:
+            return is_result(line.at(self._value_columns[0]))
         is_label = not isinstance(first, str) or not (":" in first or "=" in first or self._words.role(first))
         return is_label and line.columns == self._open.body[-1].columns and line.has_results()
 
@@ -109,6 +114,8 @@ class _Scanner:
             and (heading.role != "band_hz" or band_of(pair.value))
         ]
         block = self._open
+        if block and self._is_tidy and not known and len(line.cells) > 2 and not line.after_gap:
+            return False
         if block and len(line.cells) > 1 and line.has_results():
             first = as_text((block.body or [line])[0].cells[0])
             is_inline = not as_text(line.cells[0]).endswith(":") and pairs[0].column == line.columns[0]
@@ -157,7 +164,10 @@ class _Scanner:
         while self._loose and rules.belongs_above(self._loose[-1], header[0], self._words):
             header.insert(0, self._loose.pop())
         self._begin(replace(self.state, header=header, body=[]))
-        self._is_tidy = len(header) == 1 and rules.keywords(line, self._words).count("value") == 1
+        self._value_columns = [
+            column for column in line.columns if self._words.role(line.at(column)) == "value"
+        ]
+        self._is_tidy = len(header) == len(self._value_columns) == 1
 
     def _begin(self, block: Block) -> None:
         for line in self._loose:

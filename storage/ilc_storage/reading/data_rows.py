@@ -33,7 +33,7 @@ def choose_rows(
     kept = [position for position in range(len(rows)) if position not in skipped]
     for column in sorted(keys, key=lambda key: key.index):
         _repeat_implied(column, kept, keys, block, remarks)
-    if len(keys) == 1 and keys[0].role == "band_hz":
+    if len(keys) == 1 and keys[0].role == "band_hz" and any(keys[0].cells[position] for position in kept):
         skipped |= {i: ("Rows without a band were skipped", "") for i in kept if keys[0].cells[i] == ""}
     for position, (reason, label) in sorted(skipped.items()):
         line = block.body[position]
@@ -78,7 +78,11 @@ def _notes(
         else:
             is_incomplete = any(column.cells[position] == "" for column in usual_keys)
             is_blank = all(cell == "" for cell in rows[position])
-            is_note = is_below or is_prose or (is_incomplete and (is_blank or position > last))
+            is_note = (
+                is_below
+                or (is_prose and len(line.cells) <= max(len(keys), 2))
+                or (is_incomplete and (is_blank or position > last))
+            )
         if is_note:
             notes[position] = ("Lines that look like notes under the table were skipped", "")
     return notes

@@ -98,7 +98,7 @@ def facet_codes(table: Table, facet: Facet, options: ReadOptions, remarks: Remar
         if facet.role in CODE_ROLES:
             _check_code(table, facet, position, options, remarks)
         code = as_text(label)
-        if not facet.heading and (facet.source != "stated" or facet.role == "quantity"):
+        if not facet.heading and (facet.source != "stated" or facet.role in ("quantity", "replicate")):
             role, short = prefixed(label)
             is_headed = facet.source == "across" or facet.role == "quantity"
             code = short if role == facet.role else split_unit(code)[0] or code if is_headed else code

@@ -88,7 +88,13 @@ def _separator(sample: str) -> str:
     # On a tie the first wins: a comma is the likeliest to stand within a cell.
     scores = {separator: score(separator) for separator in "\t;|,"}
     best = max(scores, key=scores.__getitem__)
-    if not scores["\t"] + scores[";"] and score(" ") > 1.5 * scores[best]:
+    lines = [line for line in sample.splitlines()[:80] if line.strip()]
+    has_header = any(
+        is_known_word(clean(cell)) for line in lines if best in line for cell in line.split(best)
+    )
+    # Between columns set apart by spaces, commas can only be decimal marks, and a header has none.
+    may_be_spaces = not (scores["\t"] or scores[";"] or has_header or all(best in line for line in lines))
+    if may_be_spaces and score(" ") > 1.5 * scores[best]:
         return " "
     return best if scores[best] else ","
 

@@ -111,6 +111,7 @@ LAYOUTS = {
         {"foam": "Lab,Value/A,", "wool": "Lab,Value/A,1.5"},
     ],
     "A p 250 1=1; A q 250 1=2": [{"p": "Lab,Band,Value/A,250 Hz,1", "q": "Lab,Band,Value/A,251.2,2"}],
+    "A 500 1=1; A 1=2; B 500 1=3; B 1=4": ["Lab,Band,Value/A,500,1/A,,2/B,500,3/B,,4"],
     "A R 250 1=1.5; A T30 250 1=2.5": ["Lab,Band,R [dB],T30 (s)/A,250,1.5,2.5"],
     "A alpha_s 250 1=1.5": ["Lab,Band,αs/A,250,1.5", "Lab: A/Quantity: αs/Band,Value/250,1.5"],
     "A 1=1.5; B 1=3.5": ["Lab,Mean,SD,n/A,1.5,0.1,3/B,3.5,0.2,3", "lab,value,U,k/A,1.5,0.1,2/B,3.5,0.2,2"],
@@ -140,7 +141,7 @@ def as_file(content):
     ids=str,
 )
 def test_layout_needs_no_option(read, spelt, content, expected):
-    assert spelt(read(as_file(content)).results) == expected.split("; ")
+    assert spelt(read(as_file(content)).results) == sorted(expected.split("; "))
 
 
 @pytest.mark.parametrize(
@@ -175,6 +176,7 @@ def test_every_result_knows_its_cell(cases):
     ("content", "options", "expected"),
     [
         ("Ort,Stoff,Zahl/A,foam,1.5", {"columns": {"Ort": "lab", "specimen": "Stoff"}}, "A foam 1=1.5"),
+        ("band_hz,value/,8.1", {"lab": "A"}, "A 1=8.1"),
         ("Lab,a,b/A,1.5,2.5", {"across": "replicate"}, "A a=1.5; A b=2.5"),
         ("Lab,1,2/A,1.5,2.5", {"across": "specimen"}, "A 1 1=1.5; A 2 1=2.5"),
         ("Band,foam,wool/250,1.5,2.5", {"lab": "A"}, "A foam 250 1=1.5; A wool 250 1=2.5"),

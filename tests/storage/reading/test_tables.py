@@ -62,6 +62,11 @@ def test_faults_are_named(save, reader, content, message):
         reader(save(content))
 
 
+def test_spaces_in_a_cell_do_not_become_the_separator(save):
+    links = read_lab_links(save("study,lab,identity\n" + "".join(f"s,L{n},Room {n}\n" for n in range(40))))
+    assert links["identity"][7] == "Room 7"
+
+
 def test_links_count_once(save):
     links = read_lab_links(save("Study;Labor;Identity\ns;001;PTB\nt;7;PTB\ns;001;PTB"))
     assert links[["study", "lab", "identity"]].to_numpy().tolist() == [["s", "001", "PTB"], ["t", "7", "PTB"]]

@@ -9,7 +9,7 @@ from ilc.report import charts
 from ilc.report.document import Block, Bullets, Figure, Page, Section, Table
 from ilc.report.statement_findings import CONDITION_WORDS, statement_findings
 from ilc.report.verdicts import verdict_parts
-from ilc.rounding import NOT_ESTIMATED, fixed
+from ilc.rounding import fixed
 
 _ASSUMPTIONS = {
     "u_table": "Table",
@@ -80,7 +80,7 @@ def _sources(rows: pd.DataFrame, stated: StatedUncertainty) -> str:
 def _band_table(rows: pd.DataFrame, facts: QuantityFacts, stated: StatedUncertainty) -> Table:
     header = ["Frequency in Hz", *(charts.titled(title, facts.unit) for title in (facts.symbol, "u", "U"))]
     body = [[f"{row['band_hz']:g}", *_figures(row)] for _, row in rows.iterrows()]
-    gaps = f" {NOT_ESTIMATED} means that none can be stated." * bool(rows["u"].isna().any())
+    gaps = " A dash means that none can be stated." * bool(rows["u"].isna().any())
     caption = f"{facts.symbol} with its standard and expanded uncertainty (k = {stated.k:g})"
     return Table(caption, header, body, _sources(rows, stated) + gaps, numeric_from=0)
 

@@ -49,7 +49,7 @@ def _in_order(rounds: list[Round]) -> list[Round]:
 
 
 def _linked(scored: Round, links: pd.DataFrame | None) -> pd.DataFrame:
-    rows = [] if links is None else links[["study", "lab", "identity"]].to_numpy()
+    rows = [] if links is None else links[["study", "lab", "identity"]].to_numpy().tolist()
     own = {lab: identity for study, lab, identity in rows if study == scored.facts.study}
     summary = scored.summary[scored.summary["signal"] != "not_scored"]
     identity = summary["lab"].map(own).astype("str").fillna("")

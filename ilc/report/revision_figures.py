@@ -34,13 +34,11 @@ def coefficient_figures(subject: Subject, table: Regenerated) -> list[Figure]:
         layers = [
             _layer("datum.high != null", _BAND, y=number("low", title), y2={"field": "high"}),
             _layer("datum.value != null", {"type": "line"}, **lines),
-            _layer(
-                "datum.value != null",
-                _DOTS,
-                y=lines["y"],
-                fill=dots,
-                tooltip=tips,
-            ),
+        ]
+        # A layer of dots per table keeps them out of the legend, which then shows the dashes.
+        layers += [
+            _layer(f"datum.rank === {rank}", {**_DOTS, "color": colour}, y=lines["y"], tooltip=tips)
+            for rank, colour in enumerate(charts.PALETTE[: len(sources)])
         ]
         spec = charts.chart(
             data, height=220, encoding={"x": charts.frequency_axis(bands["band_hz"])}, layer=layers

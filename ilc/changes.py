@@ -180,7 +180,8 @@ def _joined(
 
     def complete(table: pd.DataFrame) -> pd.DataFrame:
         table = table.reindex(columns=[*keys, *columns])
-        text = {key: table[key].astype("str").fillna("") for key in keys if key != "band_hz"}
+        # As objects: pandas cannot join two empty columns of Arrow text.
+        text = {key: table[key].astype("str").fillna("").astype(object) for key in keys if key != "band_hz"}
         return table.assign(**text, band_hz=table["band_hz"].astype(float))
 
     return complete(before).merge(complete(after), how, list(keys), suffixes=("_before", ""), indicator=True)

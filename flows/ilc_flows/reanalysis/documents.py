@@ -1,7 +1,7 @@
 """The files of a run that are for people: pages, the workbook and the draft for the committee."""
 
 import tempfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -23,24 +23,28 @@ from ilc_storage.writing.workbook import MOST_ROWS, write_workbook
 Writer = Callable[[Path], object]
 
 
-def write_documents(folder: Path, page: Page, figures: Figures, cluster: Cluster, kept: Cache) -> None:
-    """Write the report and the studies' pages here, and let workers make the slow files."""
-    write_page(page, folder / REPORT)
-    entries = figures.studies.entries
-    if not entries:
-        return
-    write_files(folder, {CHART_SCRIPT: cached_chart_runtime().encode()})
-    for name, entry in entries.items():
-        (folder / study_page_name(name)).write_bytes(study_page_html(entry, kept))
+def start_documents(figures: Figures, cluster: Cluster) -> Iterator[dict[str, bytes]]:
+    """Set workers to making the slow files, and return those as they come."""
+    if (analysis := figures.studies.analysis) is None:
+        return iter(())
     sheets = {
         name: table if len(table) <= MOST_ROWS else _only_counted(len(table))
         for name, table in figures.tables.items()
     }
-    writers: list[Writer] = [partial(_write_workbook, sheets, list(entries.values()), page.simulated)]
+    entries, simulated = list(figures.studies.entries.values()), bool(analysis.studies["simulated"].all())
+    writers: list[Writer] = [partial(_write_workbook, sheets, entries, simulated)]
     if figures.revision is not None and figures.revision.regenerated:
         writers.append(partial(write_revision, revision=figures.revision))
-    for files in cluster.map(make_files, writers):
-        write_files(folder, files)
+    return cluster.map(make_files, writers)
+
+
+def write_pages(folder: Path, page: Page, entries: Mapping[str, Entry], kept: Cache) -> None:
+    """Write the report, which stands alone, and the studies' pages, which share one chart script."""
+    write_page(page, folder / REPORT)
+    if entries:
+        write_files(folder, {CHART_SCRIPT: cached_chart_runtime().encode()})
+    for name, entry in entries.items():
+        (folder / study_page_name(name)).write_bytes(study_page_html(entry, kept))
 
 
 def make_files(writer: Writer) -> dict[str, bytes]:

@@ -9,8 +9,8 @@ from ilc.changes import Changes
 from ilc.errors import InputError
 from ilc.intake import Intake
 from ilc.report.document import Finding
-from ilc_flows.reanalysis.documents import write_documents
-from ilc_flows.reanalysis.input_files import write_copies
+from ilc_flows.reanalysis.documents import start_documents, write_pages
+from ilc_flows.reanalysis.input_files import write_copies, write_files
 from ilc_flows.reanalysis.manifest import current_run, describe_run, write_manifest
 from ilc_flows.reanalysis.outcome import Outcome
 from ilc_flows.reanalysis.pooled import check_rulings
@@ -113,6 +113,7 @@ class Job:
         issue: Issue,
         remarks: list[Finding],
     ) -> Outcome:
+        documents = start_documents(figures, self.cluster)
         changes: Changes | None = None
         try:
             changes = compare_runs(before, run.folder, manifest=manifest) if before else None
@@ -132,7 +133,9 @@ class Job:
             rounds=issue.parts,
             remarks=remarks,
         )
-        write_documents(run.folder, page, figures, self.cluster, self._cache)
+        write_pages(run.folder, page, figures.studies.entries, self._cache)
+        for files in documents:
+            write_files(run.folder, files)
         write_copies(run.folder, self.workspace, self.recipe.files)
         write_manifest(run.folder, manifest, analysed=figures.studies.recomputed, failures=failures)
         return Outcome(

@@ -30,7 +30,11 @@ def notify(workspace: Workspace, event: str, lines: Sequence[str], *, subject: s
     title = f"ilc, {workspace.root.name}: {subject or _SUBJECTS[event]}"
     more = [f"… and {len(lines) - MOST_LINES:,} more."] if len(lines) > MOST_LINES else []
     block = CustomWebhookNotificationBlock(
-        name="ilc", url=settings.webhook, json_data={"event": event, "text": "{{body}}"}
+        name="ilc",
+        url=settings.webhook,
+        json_data={"event": event, "text": "{{body}}"},
+        headers=None,
+        cookies=None,
     )
     for pause in (*PAUSES_SECONDS, 0):
         try:

@@ -67,7 +67,7 @@ class Recipe:
         }
         models = [
             (canonical_quantity(name), load_model(named(file, f"the {kind} of quantity {name}")))
-            for name, entry in sorted(quantities.items())
+            for name, entry in sorted(quantities.items(), key=lambda item: (item[0].lower(), item[0]))
             for kind, file in (("model", entry.model), ("budget", entry.budget))
             if file
         ]

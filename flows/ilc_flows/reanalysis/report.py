@@ -43,10 +43,11 @@ def run_page(
         )
     on_files, file_sections = intake_parts(intake, manifest["store"])
     parts: list[Parts] = [
-        failure_parts(failures),
-        ([*on_files, *remarks], []),
-        changes_parts(changes) if changes else ([], []),
-        revision_parts(figures.revision) if figures.revision else ([], []),
+        # A reader must know what is missing before the result that lacks it.
+        _leading(failure_parts(failures), len(failures)),
+        _leading(([*on_files, *remarks], []), bool(intake.held)),
+        _first_open(revision_parts(figures.revision)) if figures.revision else ([], []),
+        _leading(changes_parts(changes), 1) if changes else ([], []),
         *(model_parts(check) for check in figures.checks),
         *(
             budget_parts(analysis, check.quantity, check.model.tier_uncertainties())
@@ -61,6 +62,16 @@ def run_page(
     for findings, sections in parts:
         page = page.extended(findings, sections)
     return page
+
+
+def _leading(parts: Parts, count: int) -> Parts:
+    findings, sections = parts
+    return [replace(one, leading=one.leading or at < count) for at, one in enumerate(findings)], sections
+
+
+def _first_open(parts: Parts) -> Parts:
+    findings, sections = parts
+    return findings, [*sections[:1], *(replace(section, folded=True) for section in sections[1:])]
 
 
 def failure_parts(failures: Sequence[Failure]) -> Parts:

@@ -32,7 +32,8 @@ def reanalyse(
 
 
 def _without_work(workspace: Workspace) -> Outcome | None:
-    if pending(workspace):
+    is_empty = not (any(path.is_file() for path in workspace.inbox.rglob("*")) or workspace.store.head())
+    if not is_empty and pending(workspace):
         return None
     current = current_run(workspace, take_in(workspace))
     return None if current is None or current.has_passing_failures else current

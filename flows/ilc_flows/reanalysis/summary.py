@@ -20,7 +20,7 @@ def show_outcome(outcome: Outcome) -> None:
         show_table(header, rows, most=MOST_STUDIES)
         say()
     for line in _finding_lines(outcome, MOST_FINDINGS):
-        say(textwrap.fill(line, 110, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False))
+        say(line)
     for line in _trouble_lines(outcome):
         warn(line)
     if outcome.is_new:
@@ -32,13 +32,8 @@ def show_outcome(outcome: Outcome) -> None:
 def outcome_lines(outcome: Outcome) -> list[str]:
     """Return the outcome as plain text, with every finding."""
     findings = _finding_lines(outcome, len(outcome.findings))
-    lines = [
-        *_intake_lines(outcome.intake),
-        *findings,
-        *_trouble_lines(outcome)[:100],
-        *_place_lines(outcome),
-    ]
-    return [textwrap.fill(line, 110, subsequent_indent="  ", break_long_words=False) for line in lines]
+    trouble = map(_wrapped, _trouble_lines(outcome)[:100])
+    return [*_intake_lines(outcome.intake), *findings, *trouble, *_place_lines(outcome)]
 
 
 def _intake_lines(intake: Intake) -> list[str]:
@@ -50,10 +45,18 @@ def _intake_lines(intake: Intake) -> list[str]:
 
 def _finding_lines(outcome: Outcome, most: int) -> list[str]:
     failed = {str(failure) for failure in outcome.failures}
-    texts = [finding.text for finding in outcome.findings if finding.text not in failed]
+    texts = [
+        _wrapped(f"- {finding.text}") + (f"\n    {finding.paste}" if finding.paste else "")
+        for finding in outcome.findings
+        if finding.text not in failed
+    ]
     more = [f"… and {len(texts) - most} more in the report."] if len(texts) > most else []
     label = ["All data are simulated."] if outcome.simulated else []
-    return [*label, *(f"- {text}" for text in texts[:most]), *more]
+    return [*label, *texts[:most], *more]
+
+
+def _wrapped(text: str) -> str:
+    return textwrap.fill(text, 110, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)
 
 
 def _trouble_lines(outcome: Outcome) -> list[str]:

@@ -76,11 +76,8 @@ class Cluster:
         return self._local is not None
 
     def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
-        """Do as the built-in `map` does, on the workers."""
-        for outcome in self.outcomes(function, items):
-            if isinstance(outcome, Exception):
-                raise outcome
-            yield outcome
+        """Do as the built-in `map` does, on the workers. They start at once."""
+        return (_or_raise(outcome) for outcome in self.outcomes(function, items))
 
     def mapper(self, progress: Callable[[int, int], None]) -> "Mapper":
         """Return `map`, reporting how far it has got."""
@@ -101,14 +98,16 @@ class Cluster:
     def outcomes(
         self, function: Callable[[Item], Result], items: Iterable[Item]
     ) -> Iterator[Result | Exception]:
-        """Yield each item's result in order, or the exception that it ended in."""
+        """Return each item's result in order, or the exception that it ended in."""
         waiting = iter(items)
-        running: deque[Future[Any]] = deque()
-        while True:
-            running.extend(self._submit(function, item) for item in islice(waiting, _AHEAD - len(running)))
-            if not running:
-                return
-            yield self._outcome(running.popleft())
+        running = deque(self._submit(function, item) for item in islice(waiting, _AHEAD))
+
+        def in_order() -> Iterator[Result | Exception]:
+            while running:
+                running.extend(self._submit(function, item) for item in islice(waiting, 1))
+                yield self._outcome(running.popleft())
+
+        return in_order()
 
     def connect(self) -> "Client":
         """Return the client, once it is sure that the cluster is there and computes as this process does."""
@@ -121,10 +120,10 @@ class Cluster:
         return self._client
 
     def _submit(self, function: Callable[[Item], Result], item: Item) -> "Future[Any]":
-        import cloudpickle
+        from distributed.protocol.pickle import dumps
 
         # As bytes, or Dask would search the item for tasks of its own and the scheduler would load it.
-        job = cloudpickle.dumps((function, item))
+        job = dumps((function, item))
         name = getattr(getattr(function, "func", function), "__name__", "task").strip("_<>")
         client = self.connect()
         with self._while_connected(), warnings.catch_warnings():
@@ -267,6 +266,12 @@ def _version_error(who: str, theirs: dict[str, str | None]) -> ServiceError:
         if theirs.get(name) != version
     )
     return ServiceError(f"{who} has {differences}.", "Install the same versions everywhere, and restart it.")
+
+
+def _or_raise(outcome: Result | Exception) -> Result:
+    if isinstance(outcome, Exception):
+        raise outcome
+    return outcome
 
 
 def _close(client: "Client") -> None:

@@ -40,11 +40,11 @@ def attempt(expected: dict[str, str], job: bytes) -> bytes | dict[str, str]:
 
     A worker with other versions than the client's returns those instead.
     """
-    import cloudpickle
+    from distributed.protocol.pickle import dumps
 
     if library_versions() != expected:
         return library_versions()
-    return bytes(cloudpickle.dumps(_outcome(*pickle.loads(job))))
+    return bytes(dumps(_outcome(*pickle.loads(job))))
 
 
 def _outcome(function: Callable[[Any], Any], item: Any) -> Any:

@@ -46,11 +46,14 @@ def append(
     journal.commit(contents, list(entries.values()), parts)
 
     withdrawn = {entry.digest: entry for entry in contents.entries if entry.record == WITHDRAWAL}
+    twins = {entry.digest: entry.file for entry in contents.counting().values()}
     taken = []
     for candidate in (one.candidate for one in admitted):
         notes = [admission.admitted[candidate.number]]
         if not candidate.is_read_again and (twin := withdrawn.get(candidate.digest)):
             notes.append(f"It is the same file as {twin.file}, which was withdrawn: {twin.reason}")
+        elif not notes[0] and twins.get(candidate.digest, candidate.file) != candidate.file:
+            notes.append(f"It is the same file as {twins[candidate.digest]}, yet the results of both count.")
         results, replaces = entries[candidate.number].results, candidate.earlier is not None
         taken.append(Taken(candidate.file, results, replaces, tuple(filter(None, notes))))
     return taken, held
@@ -78,22 +81,20 @@ def _by_study(staged: Sequence[Staged]) -> dict[str, list[Staged]]:
 
 def _contested(contents: Contents, staged: Sequence[Staged]) -> Iterator[StudyFiles]:
     """Yield the studies in which a candidate could repeat, contradict or lose something."""
-    arriving, stored, corrects = _by_study(staged), defaultdict(list), defaultdict(list)
-    for entry in contents.counting().values():
-        for study in entry.studies:
-            stored[study].append(entry.entry)
+    arriving, corrects = _by_study(staged), defaultdict(list)
     # Other settings may rightly give other cells, so a file that is read again need not cover its old ones.
     for candidate in (one.candidate for one in staged if not one.candidate.is_read_again):
         if earlier := candidate.earlier:
             for study in earlier.studies:
                 corrects[study].append((candidate.number, earlier.entry))
     for study in sorted({*arriving, *corrects}):
-        if len(arriving[study]) + len(stored[study]) > 1 or corrects[study]:
+        stored = [entry.entry for entry in contents.studies().get(study, ())]
+        if len(arriving[study]) + len(stored) > 1 or corrects[study]:
             yield StudyFiles(
                 contents.location,
                 study,
-                stored[study],
-                contents.parts_of(study, stored[study]),
+                stored,
+                contents.parts_of(study, stored),
                 [one.candidate.number for one in arriving[study]],
                 list(dict.fromkeys(one.part for one in arriving[study])),
                 corrects[study],

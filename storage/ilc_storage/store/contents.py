@@ -1,9 +1,9 @@
 """What a store holds at one moment: its history, and which Parquet files may hold which study."""
 
 import json
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 from urllib.parse import unquote
@@ -19,7 +19,7 @@ from ilc_storage.store.layout import (
     FORMAT,
     FORMAT_FILE,
     RESULT,
-    RESULTS,
+    STAGED,
     WITHDRAWAL,
     Entry,
 )
@@ -50,6 +50,7 @@ class Contents:
     version: int = -1  # of the Delta table; -1 before it is made
     entries: tuple[Entry, ...] = ()
     parts: tuple[Part, ...] = ()
+    _studies: dict[int | None, dict[str, list[Entry]]] = field(default_factory=dict, compare=False)
 
     @property
     def head(self) -> int:
@@ -66,6 +67,16 @@ class Contents:
     def counting(self, as_of: int | None = None) -> dict[str, Entry]:
         """Return the entries whose results count, by file."""
         return {file: entry for file, entry in self.newest(as_of).items() if entry.record == FILE}
+
+    def studies(self, as_of: int | None = None) -> Mapping[str, Sequence[Entry]]:
+        """Return the entries that count, by study. Kept, for a worker asks once for each study."""
+        if as_of not in self._studies:
+            by_study: dict[str, list[Entry]] = {}
+            for entry in self.counting(as_of).values():
+                for study in entry.studies:
+                    by_study.setdefault(study, []).append(entry)
+            self._studies[as_of] = dict(sorted(by_study.items()))
+        return self._studies[as_of]
 
     def parts_of(self, study: str, entries: Collection[int]) -> list[str]:
         """Return the files that may hold what these entries give to a study."""
@@ -111,7 +122,13 @@ def listed_files(table: "DeltaTable") -> list[dict[str, Any]]:
 
 
 def read_contents(location: Location) -> Contents:
-    """Read the store's history. No result is read."""
+    """Read the store's history, unless its log is as this process last saw it. No result is read."""
+    location.require_reachable()
+    return _contents(location, location.read(FORMAT_FILE), location.stamps("_delta_log"))
+
+
+@lru_cache(maxsize=2)
+def _contents(location: Location, *_state: object) -> Contents:
     table = open_table(location)
     if table is None:
         return Contents(location)
@@ -142,12 +159,11 @@ def _entries_in(location: Location, name: str) -> tuple[Entry, ...]:
 def read_results(location: Location, parts: Sequence[str], study: str, entries: Collection[int]) -> pa.Table:
     """Return the rows that these entries give to a study, with `entry` and `file`."""
     wanted = (pc.field("study") == study) & pc.field("entry").isin(list(entries))
-    schema = pa.schema([("entry", pa.int64()), ("file", pa.string()), *RESULTS])
     if not parts:
-        return schema.empty_table()
+        return STAGED.empty_table()
     with _readable(location):
         options: dict[str, Any] = {"filesystem": location.filesystem, "page_checksum_verification": True}
-        return pq.read_table([location.path(p) for p in parts], schema=schema, filters=wanted, **options)
+        return pq.read_table([location.path(p) for p in parts], schema=STAGED, filters=wanted, **options)
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 """Read the store, as it is or as it was."""
 
 import hashlib
-from collections import defaultdict
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -46,9 +45,9 @@ class Store:
         from ilc_storage.store.rows import counted_once
 
         contents = self.contents()
-        shares = {e.entry: e.studies[study] for e in contents.counting(as_of).values() if study in e.studies}
+        shares = {e.entry: e.studies[study] for e in contents.studies(as_of).get(study, ())}
         if not shares:
-            hint = suggestion(study, list(_shares(contents, as_of)))
+            hint = suggestion(study, list(contents.studies(as_of)))
             raise InputError(f"The store has no results of study '{study}'.", hint)
         rows = read_results(self.location, contents.parts_of(study, shares), study, shares)
         expected = sum(share.results for share in shares.values())
@@ -95,11 +94,7 @@ class Store:
 
 
 def _shares(contents: "Contents", as_of: int | None) -> "dict[str, list[Share]]":
-    shares = defaultdict(list)
-    for entry in contents.counting(as_of).values():
-        for study, share in entry.studies.items():
-            shares[study].append(share)
-    return dict(sorted(shares.items()))
+    return {study: [e.studies[study] for e in entries] for study, entries in contents.studies(as_of).items()}
 
 
 def _fingerprints(contents: "Contents", as_of: int | None) -> dict[str, str]:

@@ -11,6 +11,7 @@ from ilc_storage.runs import LATEST, find_run, read_manifest
 from ilc_storage.settings import Settings, matches
 from ilc_storage.store.contents import Contents
 from ilc_storage.store.inbox import InboxFile, scan
+from ilc_storage.store.layout import Entry
 from ilc_storage.store.memory import Memory, situation
 from ilc_storage.workspace import Workspace
 
@@ -39,7 +40,11 @@ def take_in(workspace: Workspace, mapper: Mapper = map) -> Intake:
         intake = replace(take_changes(workspace, files, memory, mapper), warnings=lost)
         contents = workspace.store.contents()
     held = tuple(sorted([*intake.held, *faults], key=lambda one: one.file))
-    warnings = (*intake.warnings, *_unused_settings(workspace.settings, files, contents))
+    warnings = (
+        *intake.warnings,
+        *_studies_twice(files, contents),
+        *_unused_settings(workspace.settings, files, contents),
+    )
     return replace(intake, held=held, warnings=warnings)
 
 
@@ -51,6 +56,23 @@ def _lost_history(workspace: Workspace, contents: Contents) -> Iterator[str]:
                 f"Run {run.name} used entry {used} of the store, which had only {contents.head} now. "
                 "Withdrawals and files that have left the inbox may be lost: restore it if they matter."
             )
+
+
+def _studies_twice(files: Mapping[str, InboxFile], contents: Contents) -> Iterator[str]:
+    """Renaming a study's folder makes a second study, and the pooled tables would count both."""
+    first: dict[str, Entry] = {}
+    pairs = {}
+    for entry in sorted(contents.counting().values(), key=lambda entry: entry.entry):
+        twin = first.setdefault(entry.digest, entry)
+        # One workbook may well lie in two folders whose settings read different parts of it.
+        is_copy = twin.settings == entry.settings or twin.file not in files or entry.file not in files
+        if is_copy and twin.studies.keys().isdisjoint(entry.studies):
+            pairs[min(twin.studies), min(entry.studies)] = twin.file, entry.file
+    for (one, other), (file, copy) in pairs.items():
+        yield (
+            f"{file} and {copy} are the same file, and it counts in both '{one}' and '{other}'. "
+            "If a file or folder was moved or renamed, withdraw its files under their old names."
+        )
 
 
 def _unused_settings(settings: Settings, files: Mapping[str, InboxFile], contents: Contents) -> Iterator[str]:

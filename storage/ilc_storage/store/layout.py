@@ -45,6 +45,7 @@ RESULTS = pa.schema(
         ("column", pa.string()),
     ]
 )
+STAGED = pa.schema([*RESULTS, HISTORY.field("entry"), HISTORY.field("file")])
 SCHEMA = pa.schema([*HISTORY, *RESULTS, ("reason", pa.string()), ("details", pa.string())])
 
 

@@ -115,10 +115,14 @@ class Location:
 
     def names(self, folder: str = "") -> list[str]:
         """Return the names in one of the store's folders."""
+        return [name for name, _, _ in self.stamps(folder)]
+
+    def stamps(self, folder: str) -> tuple[tuple[str, int | None, int | None], ...]:
+        """Return the name, size and time of everything in one of the store's folders."""
         from pyarrow import fs
 
-        selector = fs.FileSelector(self.path(folder), allow_not_found=True)
-        return sorted(info.base_name for info in self.filesystem.get_file_info(selector))
+        found = self.filesystem.get_file_info(fs.FileSelector(self.path(folder), allow_not_found=True))
+        return tuple(sorted((info.base_name, info.size, info.mtime_ns) for info in found))
 
     def delete(self, name: str) -> None:
         """Remove a file that is no part of the store."""

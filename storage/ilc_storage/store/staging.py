@@ -3,27 +3,26 @@
 import hashlib
 import re
 import tempfile
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
+from numpy.typing import ArrayLike
 
 from ilc.acoustics.quantities import canonical_quantity
 from ilc.errors import InputError
 from ilc.intake import Held
+from ilc_storage.reading import Reading, read_file
 from ilc_storage.settings import HowToRead
-from ilc_storage.store.layout import Share
+from ilc_storage.store.layout import STAGED, Entry, Share
 from ilc_storage.store.location import Location
 from ilc_storage.store.rows import as_stored, has_result
-
-if TYPE_CHECKING:
-    from ilc_storage.store.layout import Entry
 
 _MOST_NOTES = 20
 
@@ -38,7 +37,7 @@ class Candidate:
     size: int
     source: str  # the copy of it in the store
     how: HowToRead
-    earlier: "Entry | None" = None  # the version that counts under this name
+    earlier: Entry | None = None  # the version that counts under this name
 
     @property
     def is_read_again(self) -> bool:
@@ -66,39 +65,40 @@ class Staged:
     warnings: tuple[str, ...]
 
 
+@dataclass(frozen=True, slots=True)
+class _Read:
+    candidate: Candidate
+    reading: Reading
+    quantities: Mapping[str, str]  # the default of each study in the file
+
+
 def stage(batch: Batch) -> list[Staged | Held]:
     """Read a batch, write the rows of its readable files, and say what became of each file."""
-    held: list[Staged | Held] = []
-    tables, read = [], {}
+    outcomes: list[Staged | Held] = []
+    files = []
     with tempfile.TemporaryDirectory(prefix="ilc-") as folder:
         for candidate in batch.candidates:
             try:
-                table, notes = _read(candidate, batch, Path(folder))
+                files.append(_read(candidate, batch, Path(folder)))
             except InputError as error:
                 where = str(replace(error.place, file=""))
                 cause = f"{where[0].upper()}{where[1:]}: {error.cause}" if where else error.cause
-                held.append(Held(candidate.file, cause, error.remedy))
-                continue
-            table = table.append_column("entry", pa.repeat(candidate.number, len(table)))
-            tables.append(table.append_column("file", pa.repeat(candidate.file, len(table))))
-            read[candidate.number] = candidate, notes
-    if not tables:
-        return held
-    rows = pa.concat_tables(tables).combine_chunks()
-    shares: dict[int, dict[str, Share]] = {number: {} for number in read}
-    with batch.location.writing(batch.name) as file, pq.ParquetWriter(file, rows.schema) as writer:
-        for study, part in _by_study(rows):
-            writer.write_table(part)  # A row group per study, so that a worker can read just its own.
-            for number, share in _shares(part):
+                outcomes.append(Held(candidate.file, cause, error.remedy))
+    if not files:
+        return outcomes
+    shares: dict[int, dict[str, Share]] = {file.candidate.number: {} for file in files}
+    with batch.location.writing(batch.name) as target, pq.ParquetWriter(target, STAGED) as writer:
+        for study, rows in _by_study(files):
+            writer.write_table(rows)  # A row group per study, so that a worker can read just its own.
+            for number, share in _shares(rows):
                 shares[number][study] = share
-    return held + [Staged(candidate, batch.name, shares[n], *notes) for n, (candidate, notes) in read.items()]
+    for candidate, reading in ((file.candidate, file.reading) for file in files):
+        remarks = reading.notes[:_MOST_NOTES], reading.warnings[:_MOST_NOTES]
+        outcomes.append(Staged(candidate, batch.name, shares[candidate.number], *remarks))
+    return outcomes
 
 
-def _read(
-    candidate: Candidate, batch: Batch, folder: Path
-) -> tuple[pa.Table, tuple[tuple[str, ...], tuple[str, ...]]]:
-    from ilc_storage.reading import read_file
-
+def _read(candidate: Candidate, batch: Batch, folder: Path) -> _Read:
     how, copy = candidate.how, folder / re.sub(r'[\\:*?"<>|]', "_", PurePosixPath(candidate.file).name)[-60:]
     if batch.location.fetch(candidate.source, copy) != candidate.digest:
         raise InputError(
@@ -118,11 +118,12 @@ def _read(
         raise InputError(cause, "Save it as CSV or xlsx, and please report the failure.") from error
     finally:
         copy.unlink()
-    results = _with_defaults(reading.results, defaults)
-    if not has_result(results).any():
+    if "" in defaults:
+        remedy = "Move it into a folder inbox/<study>/, or give it a study column."
+        raise InputError("It does not say which study it belongs to.", remedy)
+    if not has_result(reading.results).any():
         raise InputError("It holds no results: every value is empty.", "Ask for the file that was filled in.")
-    table = as_stored(results, further_replicates=how.further_replicates and reading.numbered)
-    return table, (tuple(reading.notes[:_MOST_NOTES]), tuple(reading.warnings[:_MOST_NOTES]))
+    return _Read(candidate, reading, defaults)
 
 
 def _quantity(study: str, how: HowToRead, batch: Batch) -> str:
@@ -131,23 +132,26 @@ def _quantity(study: str, how: HowToRead, batch: Batch) -> str:
     return how.quantity if is_files_own else batch.quantities.get(study, how.quantity)
 
 
-def _with_defaults(results: pd.DataFrame, quantities: Mapping[str, str]) -> pd.DataFrame:
-    if "" in quantities:
-        remedy = "Move it into a folder inbox/<study>/, or give it a study column."
-        raise InputError("It does not say which study it belongs to.", remedy)
-    if not any(quantities.values()) or not (results["quantity"] == "").any():
-        return results
-    default = results["study"].astype("str").map({s: canonical_quantity(q) for s, q in quantities.items()})
-    quantity = results["quantity"].astype("str")
-    return results.assign(quantity=quantity.mask(quantity == "", default.fillna("")))
+def _by_study(files: Sequence[_Read]) -> Iterator[tuple[str, pa.Table]]:
+    """Yield one study's rows at a time: as plain text, those of a whole archive would not fit in memory."""
+    pieces = defaultdict(list)
+    for file in files:
+        for study, positions in file.reading.results.groupby("study", observed=True).indices.items():
+            pieces[str(study)].append((file, positions))
+    for study, own in pieces.items():
+        yield study, pa.concat_tables(_rows(file, study, positions) for file, positions in own)
 
 
-def _by_study(rows: pa.Table) -> Iterator[tuple[str, pa.Table]]:
-    coded = rows["study"].combine_chunks().dictionary_encode()
-    codes = coded.indices.to_numpy()
-    groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
-    for study, positions in zip(coded.dictionary.to_pylist(), groups, strict=True):
-        yield study, rows.take(positions)
+def _rows(file: _Read, study: str, positions: ArrayLike) -> pa.Table:
+    candidate, results = file.candidate, file.reading.results
+    if len(file.quantities) > 1:
+        results = results.iloc[np.asarray(positions)]
+    if file.quantities[study] and (unnamed := results["quantity"] == "").any():
+        default = canonical_quantity(file.quantities[study])
+        results = results.assign(quantity=results["quantity"].astype("str").mask(unnamed, default))
+    rows = as_stored(results, further_replicates=candidate.how.further_replicates and file.reading.numbered)
+    origin = pa.repeat(candidate.number, len(rows)), pa.repeat(candidate.file, len(rows))
+    return pa.table([*rows.columns, *origin], schema=STAGED)
 
 
 def _shares(rows: pa.Table) -> Iterator[tuple[int, Share]]:

@@ -38,7 +38,7 @@ def withdraw(workspace: Workspace, file: str, reason: str) -> Withdrawal:
     entry, counting = _find(workspace, contents.newest(), file), contents.counting().values()
     shared = []
     for study in entry.studies:
-        stored = [other.entry for other in counting if study in other.studies]
+        stored = [other.entry for other in contents.studies()[study]]
         if len(stored) > 1:
             shared += find_overlap(
                 StudyFiles(contents.location, study, stored, contents.parts_of(study, stored))

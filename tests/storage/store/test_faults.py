@@ -12,6 +12,7 @@ import pytest
 
 from ilc.errors import InputError
 from ilc_storage.store.location import Location
+from tests.small_disk import mounted  # noqa: F401
 
 # Ends the process, as kill -9 does, just before the nth write, rename, deletion or commit.
 DYING_INTAKE = """
@@ -93,17 +94,6 @@ def test_a_failed_write_blames_no_file_and_leaves_nothing(new_desk, monkeypatch,
         desk.take()
     assert {path for path in desk.root.glob("store/**/*") if path.is_file()} == before
     assert desk.take() == (["s/a.csv", "t/b.csv"], ["t/c.csv", "t/d.csv"])
-
-
-@pytest.fixture
-def small_disk(tmp_path, program):
-    disk = tmp_path / "disk"
-    disk.mkdir()
-    command = [program("mount"), "-t", "tmpfs", "-o", "size=1m", "tmpfs", disk]
-    if subprocess.run(command, capture_output=True).returncode:
-        pytest.skip("needs the right to mount a small file system")
-    yield disk
-    subprocess.run(["umount", "--lazy", disk], check=True)
 
 
 @pytest.mark.slow

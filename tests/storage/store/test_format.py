@@ -12,7 +12,7 @@ from deltalake import DeltaTable
 
 from ilc.errors import InputError
 from ilc_storage.runs import new_run, run_inputs
-from ilc_storage.store.contents import _entries_in
+from ilc_storage.store.contents import _contents, _entries_in
 
 FORMAT_1 = Path(__file__).parent / "format_1"
 
@@ -93,6 +93,7 @@ def test_no_lost_or_damaged_file_of_the_table_goes_unnoticed(with_history):
 
     def everything():
         _entries_in.cache_clear()
+        _contents.cache_clear()
         return [desk.values(study, as_of) for study in "st" for as_of in (3, 4, 5)]
 
     expected = everything()

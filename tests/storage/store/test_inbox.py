@@ -123,3 +123,24 @@ def test_every_layout_is_stored_as_the_same_results(desk, cases):
         desk.drop(f"s/{path.name}").write_bytes(path.read_bytes())
     assert desk.take()[1] == []
     assert len(desk.store.results("s")) == 72
+
+
+def test_a_renamed_folder_is_warned_of_until_its_old_files_are_withdrawn(desk):
+    folder = desk.drop("s/a.csv", "A,x,1,1").parent
+    desk.take()
+    folder.rename(folder.with_name("t"))
+    for _ in range(2):
+        desk.take()
+        assert "counts in both 's' and 't'" in desk.intake.warnings[0]
+    desk.withdraw("s/a.csv")
+    desk.take()
+    assert desk.intake.warnings == ()
+
+
+def test_a_renamed_file_whose_name_is_its_lab_is_remarked_on(new_desk):
+    desk = new_desk('[studies.s.read]\nper_file = "lab"')
+    path = desk.drop("s/A.csv", "1,0.5", "2,0.6", header="replicate,value")
+    desk.take()
+    path.rename(path.with_name("B.csv"))
+    desk.take()
+    assert desk.intake.taken[0].notes == ("It is the same file as s/A.csv, yet the results of both count.",)

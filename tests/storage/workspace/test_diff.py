@@ -59,11 +59,11 @@ def test_two_runs_of_the_same_inputs_differ_in_nothing(root, cli):
 
 
 def test_a_file_brings_an_outlier_and_a_setting_lets_it_move_the_figures(root):
-    drop(root, "s/late.csv", {"=F": 16})
+    drop(root, "s/late.csv", {"-1": 16})
     changes = run(root)
     assert list(map(str, changes.causes)) == ["s/late.csv: added, 2 results"]
     assert changes.outliers[["study", "lab", "before", "after"]].to_numpy().tolist() == [
-        ["s", "=F", "not flagged", "removed"]
+        ["s", "-1", "not flagged", "removed"]
     ]
     assert changes.figures.empty
     assert (changes.why("s"), changes.why("other")) == (changes.causes, [])

@@ -49,6 +49,7 @@ def test_no_report_for_participants_holds_another_labs_name_or_file(cli, tmp_pat
     assert open_page(folder / "issue-2" / "round.html").locator(".chart").count() == 9
 
 
+@pytest.mark.slow
 def test_a_rerun_with_a_late_lab_keeps_the_key_and_the_issued_reports(cli, tmp_path):
     returns, out = tmp_path / "returns", tmp_path / "out"
     returns.mkdir()
@@ -75,6 +76,7 @@ def test_another_round_is_not_taken_for_an_amendment(cli, cases, tmp_path):
     assert (tmp_path / "scores.csv").read_bytes() == before
 
 
+@pytest.mark.slow
 def test_a_copy_of_the_assigned_values_holds_the_scores_still(cli, tmp_path):
     assert cli("score", EXAMPLE / "returns", "--out", tmp_path / "a", "--no-report").returncode == 0
     held = [part for flag in ("--assigned", "--sigma-pt") for part in (flag, tmp_path / "a" / "assigned.csv")]
@@ -92,6 +94,7 @@ def test_scores_start_with_the_promised_columns(cli, cases, tmp_path):
     assert (tmp_path / "scores.csv").read_text().startswith(promised)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["censored", "identical_values", "mostly_tied", "layout_tidy"])
 def test_awkward_rounds_get_their_reports(cli, cases, tmp_path, name):
     assert cli("score", cases / f"{name}.csv", "--out", tmp_path).returncode == 0

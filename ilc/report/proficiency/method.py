@@ -24,7 +24,7 @@ def method_section(scored: Round) -> Section:
     rules = [
         _assigned_rule(scoring),
         _sigma_rule(scoring),
-        "x is the mean of a participant's results, D = x − x_pt and z = D/σ_pt.",
+        "x is the mean of a participant's results, D = x − x_pt and z = D/σ_pt, all before rounding.",
         "Where u(x_pt) is above 0.3 σ_pt, the signal is that of z′ = D/√(σ_pt² + u(x_pt)²)."
         * ("z_prime" in used),
         "A score up to 2.00 in size is ok, one of 3.00 or more is an action signal, and one between is a "

@@ -28,6 +28,7 @@ from ilc.report.proficiency.wording import (
     signal_cell,
     symbol,
     unit_of,
+    with_unit,
 )
 from ilc.rounding import fixed
 
@@ -118,7 +119,7 @@ class _Reports:
 
     def _table(self, cells: Sequence[Any], *, by_band: bool) -> Table:
         units = {unit_of(self.levels[cell.level]) for cell in cells}
-        rows = [self._row(cell, by_band=by_band, with_unit=len(units) > 1) for cell in cells]
+        rows = [self._row(cell, by_band=by_band, mixed_units=len(units) > 1) for cell in cells]
         # Columns that are empty throughout, such as ζ without a stated uncertainty, are left out.
         header = [
             name for name in rows[0] if name == "Result" or any(row[name] not in ("", "–") for row in rows)
@@ -129,9 +130,9 @@ class _Reports:
             "", header, [[row[name] for name in header] for row in rows], note, prose=(len(header) - 1,)
         )
 
-    def _row(self, cell: Any, *, by_band: bool, with_unit: bool) -> dict[str, str | Cell]:
+    def _row(self, cell: Any, *, by_band: bool, mixed_units: bool) -> dict[str, str | Cell]:
         level, decimals = self.levels[cell.level], self.decimals[cell.level]
-        name = f"{cell.band_hz:g}" if by_band else titled(label(cell), unit_of(level) * with_unit)
+        name = f"{cell.band_hz:g}" if by_band else with_unit(label(cell), unit_of(level) * mixed_units)
         row: dict[str, str | Cell] = {
             "Band in Hz" if by_band else "Level": name,
             "Result": cell.censored or fixed(cell.value, decimals),

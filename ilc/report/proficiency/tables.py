@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from ilc.proficiency.scores import Round
-from ilc.report.charts import titled
 from ilc.report.document import Cell, Table
 from ilc.report.proficiency.wording import (
     SCORE_NAMES,
@@ -17,6 +16,7 @@ from ilc.report.proficiency.wording import (
     signal_cell,
     symbol,
     unit_of,
+    with_unit,
 )
 from ilc.rounding import fixed
 
@@ -48,7 +48,7 @@ _ESTIMATES = {
 def level_names(scored: Round) -> list[str]:
     """Return each level's name, with its unit."""
     several = scored.levels["quantity"].nunique() > 1
-    return [titled(label(level, quantity=several), unit_of(level)) for level in rows_of(scored.levels)]
+    return [with_unit(label(level, quantity=several), unit_of(level)) for level in rows_of(scored.levels)]
 
 
 def assigned_table(scored: Round) -> Table:

@@ -51,6 +51,11 @@ def unit_of(level: Any) -> str:
     return str(level.unit or quantity_facts(level.quantity).unit)
 
 
+def with_unit(name: str, unit: str) -> str:
+    """Return a level's name for a row or a list."""
+    return f"{name} ({unit})" if unit not in ("", "1") else name
+
+
 def decimals_of(level: Any) -> int:
     """Return the decimals that show σ_pt with two digits, or else the spread of the results."""
     spreads = (level.sigma_pt, level.u_assigned, level.sd, abs(level.median) / 100)

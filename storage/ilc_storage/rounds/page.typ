@@ -7,7 +7,7 @@
 
 #set document(title: report.title, date: none)
 #set text(font: report.font, size: 10.5pt, lang: "en", ligatures: false, number-width: "tabular")
-#set sub(typographic: false, size: 0.72em)
+#set sub(typographic: false, size: 0.72em, baseline: 0.22em)
 #set page(paper: "a4", margin: (x: 20mm, top: 18mm, bottom: 22mm), footer: context {
   set text(size: 8.5pt, fill: soft)
   report.footer

@@ -49,6 +49,22 @@ def test_false_signals_of_whole_simulated_rounds(labs):
     assert action < 0.01
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("labs", "most"), [(5, 0.06), (8, 0.02), (12, 0.01), (20, 0.01)])
+def test_false_action_signals_at_one_level(labs, most):
+    """Also for docs/methods/proficiency.md."""
+    specimen, lab = np.divmod(np.arange(2000 * labs), labs)
+    values = np.random.default_rng(labs).normal(size=len(lab)).round(2)
+    results = pd.DataFrame({"quantity": specimen // 50, "specimen": specimen, "lab": lab, "value": values})
+    scored = score_round(results)
+    fallback, action = (
+        (scored.levels["assigned_from"] == "median").mean(),
+        (scored.scores["signal"] == "action").mean(),
+    )
+    print(f"{labs} labs: fallback {fallback:.1%}, action {action:.2%}")
+    assert action < most
+
+
 def scheme(*scores, drafts=(), linked=True):
     """One lab under a new code in each round, whose names run against their dates."""
     rounds, links = [], []

@@ -66,6 +66,7 @@ def test_a_late_lab_and_a_correction_amend_and_overwrite_nothing(tmp_path):
     assert "replaces" not in report(second, tmp_path, "Aspen")
 
 
+@pytest.mark.slow
 def test_a_withdrawn_lab_keeps_its_code_for_its_return(tmp_path):
     issue(tmp_path, status="draft", sigma_pt=0.2)
     key = codes(tmp_path)
@@ -76,6 +77,7 @@ def test_a_withdrawn_lab_keeps_its_code_for_its_return(tmp_path):
     assert not (tmp_path / "pt" / "draft").exists()
 
 
+@pytest.mark.slow
 def test_a_draft_after_an_issue_leaves_the_issue_alone(tmp_path):
     first = issue(tmp_path, status="interim")
     before = contents(first.folder)

@@ -39,10 +39,13 @@ def _parts(results: pd.DataFrame, column: str) -> list[tuple[str, pd.DataFrame]]
 
 def _suspicions(results: pd.DataFrame, quantity: str) -> list[Suspicion]:
     grid = Grid.of(results)
+    swaps = list(swapped_specimens(grid))
+    # A swap is explanation enough for the same lab's odd scale or shape.
+    swapped = {swap.lab for swap in swaps}
+    oddities = [*wrong_scale(grid, quantity), *shifted_spectra(grid)]
     return [
-        *wrong_scale(grid, quantity),
-        *swapped_specimens(grid),
-        *shifted_spectra(grid),
+        *swaps,
+        *(oddity for oddity in oddities if oddity.lab not in swapped),
         *copied_results(results, grid),
         *missing_bands(grid),
     ]

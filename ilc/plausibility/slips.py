@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ilc.acoustics.quantities import quantity_facts
 from ilc.arrays import Floats
@@ -14,7 +15,9 @@ _POWERS = {1: "a misplaced decimal mark", 2: "percent for a fraction", 3: "anoth
 _POWER_TOLERANCE = 0.2  # in decades: a factor from 63 to 158 is "about 100"
 _LARGEST_COEFFICIENT = 3.0
 _FEWEST_LABS = 3
-_FEWEST_BANDS = 4
+_FEWEST_BANDS = 3
+# Chosen on simulated studies, so that few of them get a false warning.
+_CLEAR_GAIN = 30.0
 
 
 def wrong_scale(grid: Grid, quantity: str) -> Iterator[Suspicion]:
@@ -59,28 +62,40 @@ def _yardstick(grid: Grid) -> Floats:
 
 
 def shifted_spectra(grid: Grid) -> Iterator[Suspicion]:
-    """Find spectra whose shape fits the labs' median far better one band up or down.
+    """Find spectra that fit the labs' centre far better one band up or down.
 
-    The misfit is the variance over the bands of (mean − median)/spread, so a lab that is merely high or low
-    has none. On a straight slope a shift is the same as a bias, and is not reported.
+    With z = (mean − centre)/spread, the misfit is Σ(zᵢ − ρ·zᵢ₋₁)², in units of the usual lab's. ρ is the
+    correlation of z in neighbouring bands, so a lab that is smoothly high or low has little misfit. A shift is
+    reported where it removes much of the misfit, and most of it, in one spectrum or in all of a lab's together.
     """
     bands = int((~np.isnan(grid.bands)).sum())
-    if bands <= _FEWEST_BANDS:
+    if bands < _FEWEST_BANDS:
         return
-    mean, centre, yardstick = grid.mean[..., :bands], grid.centre[:, :bands], _yardstick(grid)[:, :bands]
+    mean, yardstick = grid.mean[..., :bands], _yardstick(grid)[:, :bands]
+    # The median jumps from lab to lab along the bands; a mean with the extremes pulled in is smoother.
+    pulled_in = np.clip(mean - grid.centre[:, :bands], -2.5 * yardstick, 2.5 * yardstick)
+    centre = grid.centre[:, :bands] + average(np.moveaxis(pulled_in, 0, -1))
+    scores = np.clip(ratio(mean - centre, yardstick), -2.5, 2.5)
+    products, squares = np.nansum(scores[..., 1:] * scores[..., :-1]), np.nansum(scores[..., 1:] ** 2)
+    if np.isnan(scores).all():
+        return
+    correlation = float(np.clip(products / (squares or 1), 0, 0.9))
+    usual = max(float(np.nanmean(_whitened(scores, correlation) ** 2)), 0.1)
     lower, upper = slice(None, -1), slice(1, None)
     for own, true, direction in ((upper, lower, "high"), (lower, upper, "low")):
-        is_known = ~np.isnan(mean[..., own] + yardstick[:, own] + yardstick[:, true])
-        values, scale = (
-            np.where(is_known, mean[..., own], np.nan),
-            (yardstick[:, own] + yardstick[:, true]) / 2,
+        scale = (yardstick[:, own] + yardstick[:, true]) / 2
+        as_given, moved = (
+            np.nansum(_squared(_whitened(ratio(mean[..., own] - centre[:, at], scale), correlation)), axis=2)
+            / usual
+            for at in (own, true)
         )
-        as_given, moved = (_misfit(values - centre[:, at], scale) for at in (own, true))
-        count = is_known.sum(axis=2)
-        usual = np.fmax(median(as_given, axis=0), 0.1)
-        # Few bands fit by chance more easily, so they must fit better.
-        gain = 1.5 * 200 ** (2 / np.maximum(count - 1, 1))
-        is_shifted = (count >= _FEWEST_BANDS) & (as_given > gain * moved) & (as_given > 3 * usual)
+        is_shifted = _is_better(moved, as_given, 2.2)
+        if len(grid.specimens) > 1:
+            is_shifted |= _is_better(moved.sum(axis=1), as_given.sum(axis=1), 1.25)[:, None] & (
+                moved < as_given
+            )
+        # Moved back, it must look like any lab's, or at least be ten times closer.
+        is_shifted &= (moved < 3 * bands) | (10 * moved < as_given)
         for lab in np.flatnonzero(is_shifted.any(axis=1)):
             text = (
                 f"the spectrum seems to stand one band too {direction}: moved back, it fits the other labs' "
@@ -89,11 +104,14 @@ def shifted_spectra(grid: Grid) -> Iterator[Suspicion]:
             yield grid.suspicion(int(lab), np.flatnonzero(is_shifted[lab]), "band_shift", text)
 
 
-def _misfit(deviation: Floats, scale: Floats) -> Floats:
-    weight = np.where(np.isnan(deviation), np.nan, ratio(np.ones_like(scale), scale))
-    weight = ratio(weight, np.fmax.reduce(weight, axis=-1, keepdims=True))
-    bias = ratio(average(deviation * weight**2), average(weight**2))
-    return average(_squared(ratio(deviation - bias[..., None], scale)))
+def _whitened(scores: Floats, correlation: float) -> Floats:
+    """Take from each score what the band below foretells."""
+    below = np.concatenate([np.full_like(scores[..., :1], np.nan), scores[..., :-1]], axis=-1)
+    return np.where(np.isnan(below), scores * np.sqrt(1 - correlation**2), scores - correlation * below)
+
+
+def _is_better(moved: Floats, as_given: Floats, factor: float) -> NDArray[np.bool_]:
+    return (as_given - moved > _CLEAR_GAIN) & (as_given > factor * moved)
 
 
 def _squared(scores: Floats) -> Floats:

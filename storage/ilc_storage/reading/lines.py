@@ -88,8 +88,10 @@ def pairs_in(line: Line, following: Sequence[Line], words: Vocabulary, separator
         return []
     if key[2] and separator == "," and not any(keys[1:]):
         return [Pair(key[1], ", ".join([key[2], *map(as_text, line.cells[1:])]), line.row, line.columns[0])]
-    pairs = []
+    pairs: list[Pair] = []
     for index, found in enumerate(keys):
+        if pairs and pairs[-1].column == line.columns[index]:
+            continue
         if found and not found[2] and index + 1 < len(keys) and not _is_key(line.cells[index + 1]):
             pairs.append(Pair(found[1], line.cells[index + 1], line.row, line.columns[index + 1]))
         elif found:

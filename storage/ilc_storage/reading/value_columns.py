@@ -28,7 +28,7 @@ def choose_values(block: Block, plan: Plan, options: ReadOptions, remarks: Remar
     """Return the columns of results. Further columns that describe a row join `plan.labels`."""
     headed = _without_ignored(plan, options, remarks)
     headed = _without_unheaded(headed, block, remarks)
-    summaries = _summaries(headed)
+    summaries = _summaries(headed, remarks)
     rest = [column for column in headed if column.index not in summaries]
     values = _evident_values(rest, plan, block) or _numeric(rest, plan)
     means = [column for column in headed if _MEAN.fullmatch(column.heading.word)]
@@ -124,11 +124,14 @@ def _without_unheaded(columns: list[Column], block: Block, remarks: Remarks) -> 
     return headed
 
 
-def _summaries(columns: list[Column]) -> set[int]:
+def _summaries(columns: list[Column], remarks: Remarks) -> set[int]:
     """Return the columns of means and spreads. SD or n could be a lab, so their company decides."""
     found: set[int] = set()
     has_runs = any(without_replicate(column.heading.text) for column in columns)
-    is_series = any(prefixed(c.heading.text)[0] or is_marked_band(c.heading.text) or c.role for c in columns)
+    is_series = any(
+        prefixed(c.heading.text)[0] == "replicate" or is_marked_band(c.heading.text) or c.role
+        for c in columns
+    )
     is_series = is_series or sum(band_of(column.heading.text) is not None for column in columns) > 1
     for position, column in enumerate(columns):
         if column.heading.rank < 0:
@@ -137,11 +140,20 @@ def _summaries(columns: list[Column]) -> set[int]:
             column.unit and is_quantity(column.heading.text)
         )
         follows = position > 0 and columns[position - 1].index in found
-        ends = len(column.heading.word) > 1 and position >= len(columns) - 3
+        is_tail = all(
+            may_be_summary(c.heading.text) or is_summary(c.heading.text) for c in columns[position:]
+        )
+        ends = is_tail and len(column.heading.word) > 1 and column.heading.word != "mittel"
         last = re.split(r"[ _,(]+", column.heading.text.rstrip(")"))[1:][-1:]
         is_of_one = any(is_summary(word) or word == "SD" for word in last) and (has_runs or last == ["SD"])
-        if is_of_one or any(map(is_summary, column.labels)) or (is_short and (is_series or follows or ends)):
+        if is_of_one or any(map(is_summary, column.labels)) or (is_short and (is_series or follows)):
             found.add(column.index)
+        elif is_short and ends:
+            found.add(column.index)
+            name = column.heading.text
+            remarks.warn(
+                f"Column {quoted(name)} was taken as a summary. If it is a lab, head it 'Lab {name}'"
+            )
     return found
 
 
@@ -196,7 +208,10 @@ def _numeric(columns: list[Column], plan: Plan) -> list[Column]:
 
     numeric = list(filter(could_hold_results, columns))
     letters = [c for c in numeric if len(c.heading.text) == 1 and c.heading.word not in ("u", "k", "n")]
-    if len(letters) < 2 or len({column.heading.word for column in numeric}) < len(numeric):
+    headings = {tuple(column.labels) for column in numeric}
+    # U, k and n are codes in a row of codes, or beside other single letters, unless they come again and again.
+    are_codes = plan.levels[-1].role in ("lab", "specimen") or len({c.heading.word for c in letters}) > 1
+    if not are_codes or len(headings) < len(numeric):
         numeric = [c for c in numeric if c.heading.word not in ("u", "k", "n")]
     last_label = max((c.index for c in plan.labels if c.role in ("lab", "specimen", "band_hz")), default=-1)
     return [column for column in numeric if column.index > last_label] or numeric
@@ -210,6 +225,8 @@ def _keep_or_name(column: Column, values: list[Column], plan: Plan, summary: boo
     if column.heading.role in ("uncertainty", "k") and (len(plan.levels) == 1 or len(values) == 1):
         is_taken = any(other.role == column.heading.role for other in plan.labels)
         column.role = "factor" if is_taken else column.heading.role
+        if len(values) > 1 and len(column.heading.text) == 1 and not _is_evident(values[0]):
+            remarks.warn(f"Column {name} was taken as the {column.role} of all results in its row")
         plan.labels.append(column)
     elif is_tidy or not (is_among or summary):
         column.role = "factor"

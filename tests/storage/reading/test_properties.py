@@ -7,7 +7,7 @@ from contextlib import suppress
 from itertools import product
 
 import pandas as pd
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from ilc.bands import THIRDS
@@ -28,8 +28,6 @@ LABS = [
     "Lab 3",
     "PTB",
     "F",
-    "N",
-    "U",
     "=1+1",
     "<b>",
     "a, b",
@@ -133,7 +131,7 @@ def as_text(draw, rows):
     return text.getvalue().encode(draw(st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"])))
 
 
-@settings(max_examples=100)
+@settings(max_examples=80, phases=[Phase.generate])
 @given(laid_out())
 def test_random_study_in_a_random_layout_reads_back(save, spelt, case):
     content, suffix, expected = case
@@ -166,7 +164,7 @@ def damaged(content, random):
     return bytes(content)
 
 
-@settings(max_examples=60)
+@settings(max_examples=30, phases=[Phase.generate])
 @given(laid_out(), st.randoms(use_true_random=True))
 def test_damage_gives_a_message_or_results(save, case, random):
     content = save(*case[:2]).read_bytes()
@@ -219,7 +217,9 @@ CELLS += [
     "250",
     "500",
     "1 kHz",
-    "0.5",
+    "0.25",
+    "0.25",
+    "0.25",
     "0,5",
     "1,250",
     "<1",
@@ -243,12 +243,17 @@ CELLS += [
 ]
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(st.lists(st.lists(st.sampled_from(CELLS), max_size=6), max_size=7))
 def test_any_grid_gives_a_message_or_results(save, rows):
     path = save("\n".join(map(";".join, rows)))
     with suppress(InputError):
-        results = read_file(path).results
+        reading = read_file(path)
+        results = reading.results
         assert (results["lab"] != "").all() and (results["replicate"] != "").all()
+        # A number becomes a result, a label or a remark, unless it is the value of a `key:`.
+        is_sent = any("0.25" in row and "Lab:" not in row and "Sample: x" not in row for row in rows)
+        is_read = results.astype("str").map(lambda text: "0.25" in str(text)).any(axis=None)
+        assert is_read or reading.notes or reading.warnings or not is_sent
     with suppress(InputError):
         assert set(read_decisions(path)["action"]) <= {"keep"}

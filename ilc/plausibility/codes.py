@@ -9,9 +9,10 @@ import pandas as pd
 from ilc.codes import in_natural_order, listing
 from ilc.plausibility.grid import Suspicion
 
-_MONTH = "(?:jan|feb|fév|mar|mär|mrz|apr|avr|may|mai|jun|jui|jul|aug|aoû|sep|oct|okt|nov|dec|dez|déc)[a-z]{0,2}\\.?"
+_MONTH = "(?:jan|feb|fév|mar|mär|mrz|apr|avr|may|mai|jun|jui|jul|aug|aoû|sep|oct|okt|nov|dec|dez|déc)"
 _DATE = re.compile(
-    rf"\d\d?[-. ]+{_MONTH}(?:[-. ]+\d+)?|{_MONTH}[-. ]+\d\d|\d{{4}}-\d\d-\d\d(?: 00:00:00)?|\d\d?([./])\d\d?\1\d{{4}}",
+    rf"\d\d?[-. ]+{_MONTH}\w?\.?(?:[-. ]+\d+)?|{_MONTH}\w?[-. ]+\d\d"
+    rf"|\d{{4}}-\d\d-\d\d(?: 00:00:00)?|\d\d?([./])\d\d?\1\d{{4}}",
     re.IGNORECASE,
 )
 _EXPONENT = re.compile(r"\d[.,]\d+E\+\d\d")
@@ -29,8 +30,9 @@ def similar_codes(results: pd.DataFrame) -> Iterator[Suspicion]:
             alike[re.sub(r"^0+(?=\d+$)|\s|\.0*$", "", code.casefold())].append(code)
         for codes in (codes for codes in alike.values() if len(codes) > 1):
             message = (
-                f"The codes {listing(map(repr, codes))} differ only by case, spaces, zeros or a full stop, and count "
-                f'as different {noun}. If they are one, give --rename "{column}:{codes[1]}={codes[0]}" '
+                f"The codes {listing(map(repr, codes))} differ only by case, spaces, zeros or a full stop, "
+                f"and count as different {noun}. If they are one, "
+                f'give --rename "{column}:{codes[1]}={codes[0]}" '
                 "(in ilc.toml: read.rename)."
             )
             yield Suspicion(codes[1] * (column == "lab"), codes[1] * (column == "specimen"), "code", message)

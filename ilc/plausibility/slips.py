@@ -54,7 +54,7 @@ def wrong_scale(grid: Grid, quantity: str) -> Iterator[Suspicion]:
 
 
 def _yardstick(grid: Grid) -> Floats:
-    """Return the labs' spread per level, steadied by the neighbouring bands. NaN where too few labs took part."""
+    """Return the labs' spread per level, steadied by the neighbouring bands. NaN for too few labs."""
     padded = np.pad(grid.spread, ((0, 0), (2, 2)), constant_values=np.nan)
     spread = average(np.lib.stride_tricks.sliding_window_view(padded, 5, axis=1))
     floor = np.fmax(0.5 * average(grid.spread), 0.002 * average(np.abs(grid.centre)))[:, None]
@@ -65,8 +65,9 @@ def shifted_spectra(grid: Grid) -> Iterator[Suspicion]:
     """Find spectra that fit the labs' centre far better one band up or down.
 
     With z = (mean − centre)/spread, the misfit is Σ(zᵢ − ρ·zᵢ₋₁)², in units of the usual lab's. ρ is the
-    correlation of z in neighbouring bands, so a lab that is smoothly high or low has little misfit. A shift is
-    reported where it removes much of the misfit, and most of it, in one spectrum or in all of a lab's together.
+    correlation of z in neighbouring bands, so a lab that is smoothly high or low has little misfit. A
+    shift is reported where it removes much of the misfit, in one spectrum or in all of a lab's together.
+    Less is asked where the band that a shift would leave empty is empty.
     """
     bands = int((~np.isnan(grid.bands)).sum())
     if bands < _FEWEST_BANDS:
@@ -82,7 +83,7 @@ def shifted_spectra(grid: Grid) -> Iterator[Suspicion]:
     correlation = float(np.clip(products / (squares or 1), 0, 0.9))
     usual = max(float(np.nanmean(_whitened(scores, correlation) ** 2)), 0.1)
     lower, upper = slice(None, -1), slice(1, None)
-    for own, true, direction in ((upper, lower, "high"), (lower, upper, "low")):
+    for own, true, edge, direction in ((upper, lower, 0, "high"), (lower, upper, -1, "low")):
         scale = (yardstick[:, own] + yardstick[:, true]) / 2
         as_given, moved = (
             np.nansum(_squared(_whitened(ratio(mean[..., own] - centre[:, at], scale), correlation)), axis=2)
@@ -94,6 +95,9 @@ def shifted_spectra(grid: Grid) -> Iterator[Suspicion]:
             is_shifted |= _is_better(moved.sum(axis=1), as_given.sum(axis=1), 1.25)[:, None] & (
                 moved < as_given
             )
+        has_empty_edge = np.isnan(mean[..., edge]) & ~np.isnan(centre[:, edge])
+        gain = np.where(has_empty_edge, as_given - moved, 0).sum(axis=1, keepdims=True)
+        is_shifted |= has_empty_edge & (gain > _CLEAR_GAIN / 2) & (moved < as_given)
         # Moved back, it must look like any lab's, or at least be ten times closer.
         is_shifted &= (moved < 3 * bands) | (10 * moved < as_given)
         for lab in np.flatnonzero(is_shifted.any(axis=1)):
@@ -158,5 +162,6 @@ def missing_bands(grid: Grid) -> Iterator[Suspicion]:
     for lab in np.flatnonzero(is_lacking.any(axis=(1, 2))):
         patterns, which = np.unique(is_lacking[lab], axis=0, return_inverse=True)
         for index in np.flatnonzero(patterns.any(axis=1)):
-            text = f"no result at {listing(f'{band:g}' for band in bands[patterns[index]])} Hz, though {because}."
+            lacking = listing(f"{band:g}" for band in bands[patterns[index]])
+            text = f"no result at {lacking} Hz, though {because}."
             yield grid.suspicion(int(lab), np.flatnonzero(which == index), "missing_band", text)

@@ -44,7 +44,7 @@ def assign(where, make):
 SLIPS = {
     "percent": (assign(2, lambda v: v[2] * 100), ["C", "", "scale"], "100 times larger"),
     "one in percent": (assign((2, 1), lambda v: v[2, 1] * 100), ["C", "panel", "scale"], "percent"),
-    "other unit": (assign(2, lambda v: v[2] / 1000), ["C", "", "scale"], "1,000 times smaller"),
+    "other unit": (assign(2, lambda v: v[2] * 1000), ["C", "", "scale"], "1,000 times larger"),
     "band up": (
         assign((2, 1, slice(1, None)), lambda v: v[2, 1, :-1].copy()),
         ["C", "panel", "band_shift"],
@@ -89,7 +89,9 @@ def test_a_biased_lab_is_left_to_the_outlier_tests():
 
 def test_coarse_rounding_is_no_copy():
     results = study()
-    assert found(results.assign(value=(results["value"] * 2).round() / 2).query("specimen != 'panel'")) == []
+    coarse = results.assign(value=(results["value"] * 2).round() / 2)
+    assert coarse.pivot(index=["lab", "specimen", "replicate"], columns="band_hz").duplicated().any()
+    assert "copy" not in plausibility_warnings(coarse)["check"].tolist()
 
 
 def test_censored_result_is_no_gap():

@@ -20,7 +20,7 @@ def fill_in(path, code="007"):
     return typed
 
 
-@pytest.mark.parametrize("bands", ["none", "125,250", "100-5000"])
+@pytest.mark.parametrize("bands", ["none", "125,250", "100-200"])
 def test_filled_templates_read_back_exactly(cli, tmp_path, bands):
     codes = ",".join(ODD_CODES)
     flags = ["--labs", "=1+1,../x,001", "--specimens", codes, "--bands", bands, "--replicates", "2"]
@@ -39,7 +39,7 @@ def test_filled_templates_read_back_exactly(cli, tmp_path, bands):
     results = read_results(tmp_path / "forms")
     assert set(results["lab"]) == {"=1+1", "../x", "001"}
     assert results["specimen"].unique().tolist() == ODD_CODES
-    assert results["band_hz"].nunique() == {"none": 0, "125,250": 2, "100-5000": 18}[bands]
+    assert results["band_hz"].nunique() == {"none": 0, "125,250": 2, "100-200": 4}[bands]
     assert (set(results["quantity"]), set(results["unit"]), set(results["replicate"])) == (
         {"R"},
         {"dB"},

@@ -51,7 +51,7 @@ def is_marked_band(cell: Cell) -> bool:
 
 
 def is_spectrum(cells: Sequence[Cell]) -> bool:
-    """Say whether unexplained labels are bands: marked as such, or three or more in steps of a third or octave."""
+    """Say whether unexplained labels are bands: marked as such, or three or more in regular steps."""
     distinct = list(dict.fromkeys(cells))
     bands = [band for cell in distinct if (band := band_of(cell))]
     if not bands or len(bands) < len(distinct):

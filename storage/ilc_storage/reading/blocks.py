@@ -119,7 +119,8 @@ class _Scanner:
         if block and len(line.cells) > 1 and line.has_results():
             first = as_text((block.body or [line])[0].cells[0])
             is_inline = not as_text(line.cells[0]).endswith(":") and pairs[0].column == line.columns[0]
-            if is_inline or (first.endswith(":") and not known):
+            is_bare = line.cells[0] == pairs[0].key and not line.after_gap
+            if is_inline or is_bare or (first.endswith(":") and not known):
                 return False
         if block and not known and any(is_result(pair.value) for pair in pairs):
             self._remarks.note("Lines of the form 'key: number' were skipped", block.sheet.where(line.row))

@@ -40,9 +40,7 @@ class Coded:
     def to_array(self) -> pd.api.extensions.ExtensionArray:
         if len(self.codes) > CATEGORICAL_ABOVE:
             return pd.Categorical.from_codes(self.codes, pd.Index(self.labels, dtype="str"), validate=False)
-        return pd.arrays.ArrowStringArray(
-            pa.array(self.labels, pa.large_string()).take(self.codes), dtype=_TEXT
-        )
+        return pd.array(pa.array(self.labels, pa.large_string()).take(self.codes), dtype=_TEXT)
 
 
 _TEXT = pd.StringDtype("pyarrow", na_value=np.nan)

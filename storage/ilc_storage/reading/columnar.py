@@ -52,7 +52,8 @@ def read_columnar(
             return None
         remedy = (
             f"A file of more than {limits.FREE_FORM_ROWS:,} rows, {limits.CELLS:,} cells or "
-            f"{limits.FREE_FORM_BYTES:,} bytes must have one header, then one row per result and nothing else."
+            f"{limits.FREE_FORM_BYTES:,} bytes must have one header, "
+            "then one row per result and nothing else."
         )
         raise InputError(error.cause, f"{error.remedy} {remedy}".strip(), error.place) from None
 

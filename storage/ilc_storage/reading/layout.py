@@ -79,7 +79,7 @@ def _settle_bands(table: Table, options: ReadOptions) -> None:
 
 
 def _without_asides(tables: list[Table], remarks: Remarks) -> list[Table]:
-    """Beside tables of spectra or of labs, one that names neither holds something else, such as the climate."""
+    """Beside tables of spectra or of labs, one that names neither holds something else."""
 
     def is_recognised(table: Table) -> bool:
         said = {facet.role for facet in table.facets if facet.source in ("down", "across")}
@@ -105,7 +105,7 @@ def _nothing_found(file: str, blocks: list[Block], tables: list[Table], bare: li
     if not blocks:
         return InputError(
             "No table of results was found.",
-            "A table needs a header row, such as 'lab, value' or 'Frequency, Run 1, Run 2', and rows under it.",
+            "A table needs a header row, such as 'lab, value' or 'Frequency, Run 1, Run 2'.",
             Place(file),
         )
     header = blocks[0].header[-1]

@@ -116,7 +116,7 @@ class ValueParser:
         elif not marks and separator != ";":
             marks = {"."}
         self._mark = marks.pop() if len(marks) == 1 else ""
-        # Among decimal points, 1,250 is as likely a slip as a thousand, unless thousands are marked elsewhere.
+        # Among decimal points, 1,250 is as likely a slip as a thousand, unless others are marked too.
         self._groups = bool(options.decimal) or any(n.is_grouped for n in numerals)
 
     def parse(self, cell: Cell, unit: str = "") -> tuple[float, str, str]:

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field, fields, replace
 from fnmatch import fnmatchcase
-from typing import ClassVar, Literal, TypeAlias
+from typing import Any, ClassVar, Literal, TypeAlias
 
 from ilc.errors import InputError, suggestion
 
@@ -63,12 +63,13 @@ class ReadOptions:
 
     def overlaid(self, other: "ReadOptions") -> "ReadOptions":
         """Return these options, overruled by those that `other` sets."""
-        given = {f.name: value for f in fields(other) if (value := getattr(other, f.name))}
+        given: dict[str, Any] = {f.name: value for f in fields(other) if (value := getattr(other, f.name))}
         renamed = {
             role: self.rename.get(role, {}) | other.rename.get(role, {})
             for role in self.rename | other.rename
         }
-        return replace(self, **given | {"columns": self.columns | other.columns, "rename": renamed})
+        given |= {"columns": self.columns | other.columns, "rename": renamed}
+        return replace(self, **given)
 
     def ignores(self, label: str) -> bool:
         """Say whether the user asked to leave out what has this label."""

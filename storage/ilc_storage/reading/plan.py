@@ -190,7 +190,8 @@ def _settle_rivals(plan: Plan, block: Block) -> None:
         is_unclear = column.role in _ONE_COLUMN_ONLY and not is_plain and not _go_together(winner, column)
         if is_unclear or winner.heading.word == column.heading.word:
             raise InputError(
-                f"Both {quoted(winner.heading.text)} and {quoted(column.heading.text)} could be the {column.role}.",
+                f"Both {quoted(winner.heading.text)} and {quoted(column.heading.text)} "
+                f"could be the {column.role}.",
                 f"Remove one, or choose with {column_option(winner.heading.text, column.role)}.",
                 block.sheet.place(block.header[-1].row, column.index),
             )
@@ -208,7 +209,7 @@ def _explain_first(first: Column, plan: Plan, options: ReadOptions) -> None:
         plan.corner, first.heading = text, Heading("")
     cells = [cell for cell in first.filled() if not is_summary(cell)]
     frequencies = [cell for cell in cells if is_frequency(cell)]
-    has_bands = any(item.role == "band_hz" for item in (*plan.labels, *plan.levels))
+    has_bands = "band_hz" in [column.role for column in plan.labels] + [level.role for level in plan.levels]
     bands = {band_of(cell) for cell in frequencies} - {None}
     is_most = len(bands) > max(2, 0.7 * len(set(frequencies))) or first.unit.endswith("Hz")
     if not has_bands and (is_spectrum(frequencies) or is_most) and not options.down:

@@ -126,7 +126,7 @@ def _find_lab(table: Table, others_name_labs: bool, remarks: Remarks) -> None:
     )
     if unknown:
         raise InputError(
-            f"No column is headed as the lab's, and {quoted(unknown[0].heading)} is not a name that ilc knows.",
+            f"No column is headed as the lab's, and ilc does not know the name {quoted(unknown[0].heading)}.",
             f"If it holds the labs, give {column_option(unknown[0].heading, 'lab')}. Otherwise: {remedy}",
             table.sheet.place(table.header_row, unknown[0].column),
         )
@@ -170,7 +170,8 @@ def _name_the_rest(table: Table, options: ReadOptions, remarks: Remarks) -> None
 
 
 def _described(facet: Facet) -> str:
-    return f"{SOURCE_NAMES[facet.source]} ({listed([quoted(label) for label in dict.fromkeys(facet.labels)], 3)})"
+    labels = [quoted(label) for label in dict.fromkeys(facet.labels)]
+    return f"{SOURCE_NAMES[facet.source]} ({listed(labels, 3)})"
 
 
 def _assume(facet: Facet, role: str, remarks: Remarks) -> None:
@@ -201,6 +202,7 @@ def _warn_of_unknown_columns(table: Table, options: ReadOptions, remarks: Remark
         uses = Counter(label for label in facet.labels if label != "")
         if len(uses) > 1 and max(uses.values()) > 1:
             remarks.warn(
-                f"Column {quoted(facet.heading)} is kept as a factor, so rows that differ in it count as replicates. "
+                f"Column {quoted(facet.heading)} is kept as a factor, "
+                "so rows that differ in it count as replicates. "
                 f"If it names the specimen, give {column_option(facet.heading, 'specimen')}"
             )

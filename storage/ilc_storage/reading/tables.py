@@ -187,6 +187,8 @@ def read_lab_links(path: Path | str) -> pd.DataFrame:
             raise InputError("A link needs a study, a lab and an identity.", "Fill in all three.", place)
         earlier, earlier_row = seen.setdefault((study, lab), (identity, row))
         if earlier != identity:
-            cause = f"Lab {quoted(lab)} of {quoted(study)} is {quoted(identity)} here, but {quoted(earlier)} in row {earlier_row}."
+            cause = (
+                f"Lab {quoted(lab)} is {quoted(identity)} here, but {quoted(earlier)} in row {earlier_row}."
+            )
             raise InputError(cause, "Keep one of the two.", place)
     return table.drop_duplicates(names)[[*names, "file", "row"]].reset_index(drop=True)

@@ -34,7 +34,8 @@ def choose_values(block: Block, plan: Plan, options: ReadOptions, remarks: Remar
     means = [column for column in headed if _MEAN.fullmatch(column.heading.word)]
     if means and len(values) == 1 and not _is_evident(values[0]):
         raise InputError(
-            f"Either {quoted(means[0].heading.text)} or {quoted(values[0].heading.text)} may hold the results.",
+            f"Either {quoted(means[0].heading.text)} or {quoted(values[0].heading.text)} "
+            "may hold the results.",
             f"Choose with {column_option(means[0].heading.text, 'value')}.",
             block.sheet.place(block.header[-1].row, means[0].index),
         )
@@ -53,7 +54,7 @@ def choose_values(block: Block, plan: Plan, options: ReadOptions, remarks: Remar
 
 
 def _pair_uncertainties(values: list[Column], others: list[Column], levels: int) -> set[int]:
-    """Where several columns give uncertainties, each is for the results to its left under the same heading."""
+    """Where several columns give uncertainties, each is for the results to its left."""
     paired = set()
     for role in ("uncertainty", "k"):
         columns = [column for column in others if column.heading.role == role]
@@ -110,13 +111,14 @@ def _without_unheaded(columns: list[Column], block: Block, remarks: Remarks) -> 
             continue
         rows = [line.row for line, cell in zip(block.body, column.cells, strict=True) if is_result(cell)]
         data_rows = [row for row in rows if headed and is_value(block.grid[row][headed[-1].index])]
-        if data_rows and sheet.separator and column.index > block.header[-1].columns[-1]:
-            if column.index >= len(sheet.rows[header_row]) or sheet.separator in ", ":
-                raise InputError(
-                    "This row has more numbers than the header has headings.",
-                    "Give every column a heading. Decimal commas need semicolons or tabs between the cells.",
-                    sheet.place(data_rows[0], column.index),
-                )
+        is_beyond = column.index > block.header[-1].columns[-1]
+        may_be_split = column.index >= len(sheet.rows[header_row]) or sheet.separator in ", "
+        if data_rows and sheet.separator and is_beyond and may_be_split:
+            raise InputError(
+                "This row has more numbers than the header has headings.",
+                "Give every column a heading. Decimal commas need semicolons or tabs between the cells.",
+                sheet.place(data_rows[0], column.index),
+            )
         if rows:
             remarks.warn(
                 "Numbers in a column without a heading were skipped", sheet.where(rows[0], column.index)
@@ -209,7 +211,7 @@ def _numeric(columns: list[Column], plan: Plan) -> list[Column]:
     numeric = list(filter(could_hold_results, columns))
     letters = [c for c in numeric if len(c.heading.text) == 1 and c.heading.word not in ("u", "k", "n")]
     headings = {tuple(column.labels) for column in numeric}
-    # U, k and n are codes in a row of codes, or beside other single letters, unless they come again and again.
+    # U, k and n are codes in a row of codes, or beside other letters, unless they are repeated.
     are_codes = plan.levels[-1].role in ("lab", "specimen") or len({c.heading.word for c in letters}) > 1
     if not are_codes or len(headings) < len(numeric):
         numeric = [c for c in numeric if c.heading.word not in ("u", "k", "n")]

@@ -15,27 +15,29 @@ _ROLE_WORDS = {
     "pruflabor, test lab, test laboratory, testing laboratory, labs, laboratories, labore, laboratoires, "
     "participants, institute, institut",
     "specimen": "specimen, test specimen, sample, test sample, probe, prufling, prufkorper, prufobjekt, "
-    "prufgegenstand, probekorper, echantillon, eprouvette, test object, muster, material, materiau, werkstoff, "
-    "product, produkt, produit, specimens, samples, proben, echantillons, materials, level, niveau, levels",
+    "prufgegenstand, probekorper, echantillon, eprouvette, test object, muster, material, materiau, "
+    "werkstoff, product, produkt, produit, specimens, samples, proben, echantillons, materials, level, "
+    "niveau, levels",
     "band_hz": "band, frequency, freq, frequenz, frequence, f, hz, khz, fm, fc, frequency f, frequenz f, "
-    "frequence f, frequency band, frequenzband, bande, bande de frequence, centre frequency, center frequency, "
-    "band centre, band center, band centre frequency, band center frequency, mittenfrequenz, "
-    "terzmittenfrequenz, oktavmittenfrequenz, frequence centrale, nominal frequency, terz, terzband, oktavband, "
-    "octave band, third octave band, one third octave band, 1 3 octave band, 1 3 octave, third octave, "
-    "tiers d octave, frequencies, frequenzen, frequences, bands",
+    "frequence f, frequency band, frequenzband, bande, bande de frequence, centre frequency, "
+    "center frequency, band centre, band center, band centre frequency, band center frequency, "
+    "mittenfrequenz, terzmittenfrequenz, oktavmittenfrequenz, frequence centrale, nominal frequency, terz, "
+    "terzband, oktavband, octave band, third octave band, one third octave band, 1 3 octave band, "
+    "1 3 octave, third octave, tiers d octave, frequencies, frequenzen, frequences, bands",
     "replicate": "replicate, rep, repl, repeat, repetition, replication, replica, replicat, replikat, "
     "wiederholung, wdh, run, trial, messung, essai, versuch, durchgang, lauf, determination, bestimmung, "
-    "measurement, mesure, test, position, pos, microphone, mic, mikrofon, messposition, replicates, repeats, "
-    "runs, repetitions, wiederholungen, messungen, essais, measurements, mesures",
+    "measurement, mesure, test, position, pos, microphone, mic, mikrofon, messposition, replicates, "
+    "repeats, runs, repetitions, wiederholungen, messungen, essais, measurements, mesures",
     "value": "value, result, wert, messwert, ergebnis, messergebnis, valeur, resultat, measured value, "
     "test result, reported value, reported result, valeur mesuree, reading, seconds, concentration, "
     "konzentration, gehalt, teneur, values, results, werte, messwerte, ergebnisse, valeurs, resultats",
-    "quantity": "quantity, measurand, messgrosse, messgroesse, grosse, groesse, kenngrosse, grandeur, mesurande, "
-    "parameter, parametre, analyte, analyt, merkmal",
+    "quantity": "quantity, measurand, messgrosse, messgroesse, grosse, groesse, kenngrosse, grandeur, "
+    "mesurande, parameter, parametre, analyte, analyt, merkmal",
     "study": "study, studie, etude, round robin, ringversuch",
     "unit": "unit, units, einheit, masseinheit, unite",
-    "uncertainty": "uncertainty, expanded uncertainty, measurement uncertainty, unsicherheit, messunsicherheit, "
-    "erweiterte unsicherheit, erweiterte messunsicherheit, incertitude, incertitude elargie, u",
+    "uncertainty": "uncertainty, expanded uncertainty, measurement uncertainty, unsicherheit, "
+    "messunsicherheit, erweiterte unsicherheit, erweiterte messunsicherheit, incertitude, "
+    "incertitude elargie, u",
     "k": "k, coverage factor, erweiterungsfaktor, facteur d elargissement, coverage factor k, k factor",
     "censored": "censored, qualifier",
     "day": "day, tag, jour",
@@ -53,7 +55,8 @@ _AROUND = re.compile(rf"(?:{_NUMBER_WORD} (?:of |de |du |des |der |d |de l )?)?(
 _SUMMARY = re.compile(
     r"(?:(?:lab|cell|grand|overall|arithmetic|robust|rel|relative) )?"
     r"(?:means?|averages?|avg|median|mediane|mittelwerte?|durchschnitt|moyenne|moy|std|stdev|stddev"
-    r"|st dev|std dev|standard deviations?|standardabweichung|stdabw|stabw|std abw|ecart type|variance|varianz"
+    r"|st dev|std dev|standard deviations?|standardabweichung|stdabw|stabw|std abw|ecart type"
+    r"|variance|varianz"
     r"|minimum|maximum|range|spannweite|etendue|total|sum|summe|somme|gesamt|count|anzahl|difference|differenz"
     r"|deviation|abweichung|assigned|consensus|z score|summary|zusammenfassung|synthese)"
     r"(?: (?:values?|results?|of .*|all.*|labs?|der .*|des .*))?"
@@ -83,42 +86,12 @@ _SINGLE_NUMBER = re.compile(
 _REMARKS = "comment comments remark remarks note notes bemerkung bemerkungen kommentar anmerkung remarque "
 REMARK_COLUMNS = frozenset((_REMARKS + "remarques commentaire sd n u mean id index no nr simulated").split())
 """Columns that describe a result without telling it from another."""
-USUAL_FACTORS = frozenset(
-    [
-        "day",
-        "operator",
-        "item",
-        "phase",
-        "method",
-        "methode",
-        "instrument",
-        "equipment",
-        "device",
-        "date",
-        "datum",
-        "time",
-        "batch",
-        "lot",
-        "bottle",
-        "run",
-        "position",
-        "series",
-        "session",
-        "week",
-        "analyst",
-        "technician",
-        "room",
-        "mounting",
-        "state",
-        "calibration",
-        "temperature",
-        "temp",
-        "temperatur",
-        "humidity",
-        "rh",
-        "pressure",
-    ]
+_FACTORS = (
+    "day operator item phase method methode instrument equipment device date datum time batch lot bottle run "
+    "position series session week analyst technician room mounting state calibration temperature temp "
+    "temperatur humidity rh pressure"
 )
+USUAL_FACTORS = frozenset(_FACTORS.split())
 _NOT_EXPANDED = re.compile(r"\b(?:rel|standard|std|combin|kombin|type)")
 _GREEK = {ord("α"): " alpha ", ord("δ"): " delta ", ord("ø"): " mean "}
 
@@ -165,7 +138,7 @@ def is_uncertainty(text: str) -> bool:
 
 
 def is_known_word(text: str) -> bool:
-    return len(text) > 1 and bool(_usual_heading(text).role)
+    return len(fold(text)) > 1 and bool(_usual_heading(text).role)
 
 
 def role_of_word(text: str) -> str:
@@ -214,4 +187,5 @@ class Vocabulary:
         if not isinstance(cell, str) or not cell:
             return ""
         heading = self.heading(cell)
-        return heading.role if len(cell) > 1 or heading.rank < 0 or cell == "f" else ""
+        could_be_code = cell in ("FM", "FC") or (len(heading.word) == 1 and cell != "f" and not heading.unit)
+        return "" if could_be_code and heading.rank >= 0 else heading.role

@@ -76,7 +76,7 @@ def read(save):
 
 @pytest.fixture(scope="session")
 def spelt():
-    """Spell out results as sorted texts: "lab quantity specimen band replicate=value", without empty parts."""
+    """Spell out results as sorted texts: "lab quantity specimen band replicate=value"."""
 
     def spelt_(results):
         return sorted(

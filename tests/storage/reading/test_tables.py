@@ -9,7 +9,8 @@ from ilc_storage.reading import read_decisions, read_lab_links, read_table
 
 RULINGS = [
     "lab,specimen,band_hz,action,reason\n001,foam,1000,exclude,wet\nNA,,,keep,checked",
-    "Entscheidungen\n\nLabor;Probe;Frequenz [kHz];Aktion;Begründung\n001;foam;1,0;Ausschließen;wet\n\nNA;;;behalten;checked\n\nStand Mai",
+    "Entscheidungen\n\nLabor;Probe;Frequenz [kHz];Aktion;Begründung\n"
+    "001;foam;1,0;Ausschließen;wet\n\nNA;;;behalten;checked\n\nStand Mai",
     "# a comment\nREASON,Action ,Band,Sample,Lab\n,,Hz,,\nwet,Exclude,1k,foam,001\nchecked,KEEP,,,NA".encode(
         "utf-16"
     ),

@@ -95,6 +95,11 @@ def test_codes_stay_text(read):
     assert read(across).results["lab"].tolist() == codes
 
 
+@pytest.mark.parametrize("code", ["=F", "@F", "f", "FM", "Hz"])
+def test_code_like_a_word_for_frequency(read, code):
+    assert read(f"lab,value\n{code},15.949\n{code},16.051").results["lab"].tolist() == [code] * 2
+
+
 def test_invisible_differences_do_not_split_a_lab(read):
     text = 'lab,value\nZürich 1,1\n Zu\u0308rich\u00a01 ,2\n"Zürich 1\u200b",3'
     assert set(read(text).results["lab"]) == {"Zürich 1"}

@@ -85,7 +85,7 @@ def test_error_cell_in_xls_is_named(tmp_path):
         sheet.write(row, column, cell)
     sheet.row(1).set_cell_error(1, "#DIV/0!")
     book.save(tmp_path / "book.xls")
-    with pytest.raises(InputError, match="row 2, column B: .*#DIV/0!"):
+    with pytest.raises(InputError, match=r"row 2, column B: .*#DIV/0!"):
         read_file(tmp_path / "book.xls")
 
 
@@ -137,7 +137,7 @@ def test_workbooks_saved_by_libreoffice(cases, tmp_path, program, spelt, suffix)
     )
     saved = read_file(tmp_path / "out" / f"layout_labs_across.{suffix}")
     assert spelt(saved.results) == spelt(read_file(cases / "layout_tidy.csv").results)
-    with pytest.raises(InputError, match="row 3, column B: .*error #"):
+    with pytest.raises(InputError, match=r"row 3, column B: .*error #"):
         read_file(tmp_path / "out" / f"book.{suffix}")
     first = read_file(tmp_path / "out" / f"book.{suffix}", ReadOptions(cells="A1:B2"))
     assert spelt(first.results) == ["A 1=1.5"]

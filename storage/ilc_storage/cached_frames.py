@@ -22,8 +22,19 @@ def frame_bytes(frame: pd.DataFrame) -> bytes:
 
 def joined_frame(pieces: Sequence[bytes]) -> pd.DataFrame:
     """Return the frames one below the other. A column that some lack is empty there."""
-    tables = [pa.ipc.open_stream(piece).read_all() for piece in pieces]
+    chunked = _columns(pieces)
+    joined = {}
+    # A column at a time, so that an archive's millions of cells are never in memory twice.
+    for name in list(chunked):
+        joined[name] = chunked.pop(name).combine_chunks().to_pandas()
+        pa.default_memory_pool().release_unused()
+    return pd.DataFrame(joined, copy=False)
+
+
+def _columns(pieces: Sequence[bytes]) -> dict[str, pa.ChunkedArray]:
+    options = pa.ipc.IpcReadOptions(use_threads=False)
+    tables = [pa.ipc.open_stream(piece, options=options).read_all() for piece in pieces]
     # An empty table would decide the type of a column that it says nothing about.
     filled = [table for table in tables if len(table)] or tables[:1]
-    frame: pd.DataFrame = pa.concat_tables(filled, promote_options="permissive").combine_chunks().to_pandas()
-    return frame
+    table = pa.concat_tables(filled, promote_options="permissive")
+    return dict(zip(table.column_names, table.columns, strict=True))

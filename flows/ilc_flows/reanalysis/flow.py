@@ -15,6 +15,7 @@ from ilc_flows.reanalysis.stages import Stage, plain_stage
 from ilc_flows.reanalysis.studies import Progress
 from ilc_flows.reanalysis.summary import outcome_lines
 from ilc_flows.services.on_worker import ServiceError, is_passing
+from ilc_flows.terminal import warn
 
 FLOW_NAME = "ilc run"
 STAGE_PAUSES_SECONDS = [2.0, 10.0]
@@ -39,7 +40,12 @@ def run_as_flow(job: Callable[[Stage], Outcome], *, label: str, flow_run: UUID |
     if flow_run is not None:
         with get_client(sync_client=True) as client:
             due = client.read_flow_run(flow_run)
-    run_flow_sync(reanalysis, flow_run=due, parameters={})
+    try:
+        run_flow_sync(reanalysis, flow_run=due, parameters={})
+    except Exception:
+        if not outcomes:
+            raise
+        warn("The Prefect server was lost, so its pages do not show that this run is done.")
     return outcomes[0]
 
 

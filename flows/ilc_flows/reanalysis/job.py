@@ -1,7 +1,8 @@
 """The main job, from the inbox to a published run."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ from ilc_flows.reanalysis.outcome import Outcome
 from ilc_flows.reanalysis.pooled import check_rulings
 from ilc_flows.reanalysis.recipe import Recipe
 from ilc_flows.reanalysis.report import changed_verdicts, overview, run_page
-from ilc_flows.reanalysis.rounds import Issue, publish_rounds
+from ilc_flows.reanalysis.rounds import RoundPages, issue_reports, write_round_pages
 from ilc_flows.reanalysis.stages import Figures, Stage, compute_figures
 from ilc_flows.reanalysis.studies import Studies, analyse_studies, require_shared_store
 from ilc_flows.services.cluster import Cluster
@@ -66,19 +67,24 @@ class Job:
         as_of, before = workspace.store.head(), latest_run(workspace)
         studies = self._analyse(as_of)
         remarks = check_rulings(recipe, studies, intake.held)
+        register = workspace.root / "rounds"
         with new_run(workspace) as run:
             manifest = describe_run(workspace, run.name, as_of, recipe.files, intake)
             figures = compute_figures(recipe, studies, self.cluster, self._cache, run.folder, stage)
-            issue = self._issue(figures, run)
-            failed = {(failure.study, failure.step) for failure in (*figures.failures, *issue.failures)}
+            rounds = write_round_pages(figures.rounds.scored, run.folder, register)
+            failed = {(failure.study, failure.step) for failure in (*figures.failures, *rounds.failures)}
             if current is not None and failed >= {
                 (failure.study, failure.step) for failure in current.failures
             }:
                 raise _NoBetter
             outcome = stage(
                 "Write the report",
-                lambda _: self._report(run, before, manifest, intake, figures, issue, remarks),
+                lambda _: self._report(run, before, manifest, intake, figures, rounds, remarks),
             )
+            if rounds.issuable:
+                # Last, for an issue cannot be taken back. If the run dies now, the next one finds it made.
+                issue = partial(issue_reports, rounds.issuable, register)
+                outcome = replace(outcome, notes=stage("Issue the rounds' reports", issue))
         self._cache.keep_only(figures.cache_keys)
         return outcome
 
@@ -95,14 +101,6 @@ class Job:
             raise InputError(str(first), "Nor could any other study." if others else "")
         return studies
 
-    def _issue(self, figures: Figures, run: NewRun) -> Issue:
-        if not (rounds := figures.rounds.scored):
-            return Issue()
-        register = self.workspace.root / "rounds"
-        return self.stage(
-            "Issue the rounds' reports", lambda advance: publish_rounds(rounds, run.folder, register, advance)
-        )
-
     def _report(
         self,
         run: NewRun,
@@ -110,7 +108,7 @@ class Job:
         manifest: dict[str, Any],
         intake: Intake,
         figures: Figures,
-        issue: Issue,
+        rounds: RoundPages,
         remarks: list[Finding],
     ) -> Outcome:
         documents = start_documents(figures, self.cluster)
@@ -123,14 +121,14 @@ class Job:
                 *remarks,
                 Finding("warn", f"This run could not be compared with the one before. {fault}"),
             ]
-        failures = [*figures.failures, *issue.failures]
+        failures = [*figures.failures, *rounds.failures]
         page = run_page(
             figures,
             manifest,
             intake=intake,
             changes=changes,
             failures=failures,
-            rounds=issue.parts,
+            rounds=rounds.parts,
             remarks=remarks,
         )
         write_pages(run.folder, page, figures.studies.entries, self._cache)
@@ -146,6 +144,5 @@ class Job:
             findings=page.ranked_findings(),
             overview=overview(figures),
             changed_verdicts=changed_verdicts(changes) if changes else [],
-            notes=issue.messages,
             simulated=page.simulated,
         )

@@ -12,31 +12,36 @@ from ilc_flows.reanalysis.studies import Progress
 
 
 @dataclass(frozen=True, slots=True)
-class Issue:
-    """What became of the rounds' reports."""
+class RoundPages:
+    """What the report says of the rounds, and which of them can be issued."""
 
     parts: Parts = field(default_factory=lambda: ([], []))
-    messages: Sequence[str] = ()
+    issuable: Sequence[Round] = ()
     failures: Sequence[Failure] = ()
 
 
-def publish_rounds(rounds: Sequence[Round], folder: Path, register: Path, progress: Progress) -> Issue:
-    """Write each round's page into `folder` and bring its reports in `register` up to date.
-
-    Issuing changes nothing the second time, so a run that is killed afterwards is simply made again.
-    """
+def write_round_pages(rounds: Sequence[Round], folder: Path, register: Path) -> RoundPages:
+    """Write the organiser's page of each round into `folder`. Nothing is issued yet."""
+    if not rounds:
+        return RoundPages()
     from ilc.report.proficiency.round import rounds_parts
-    from ilc_storage.rounds.issuing import issue_rounds
+    from ilc_storage.rounds.issuing import require_issuable
     from ilc_storage.rounds.scoring import write_rounds
 
-    parts = rounds_parts(rounds, write_rounds(folder, rounds))
-    messages, failures = [], []
+    issuable, failures = [], []
     for scored in rounds:
         try:
-            issued = issue_rounds([scored], register, progress=progress)
+            require_issuable([scored], register)
         except InputError as fault:
             # The remedy, such as restoring the key, changes none of a run's inputs.
             failures.append(Failure(scored.facts.study, "issued", str(fault), may_pass=True))
         else:
-            messages += [one.message for one in issued if one.is_new]
-    return Issue(parts, messages, failures)
+            issuable.append(scored)
+    return RoundPages(rounds_parts(rounds, write_rounds(folder, rounds)), issuable, failures)
+
+
+def issue_reports(rounds: Sequence[Round], register: Path, progress: Progress) -> list[str]:
+    """Bring the participants' reports in `register` up to date, and say which are new."""
+    from ilc_storage.rounds.issuing import issue_rounds
+
+    return [one.message for one in issue_rounds(rounds, register, progress=progress) if one.is_new]

@@ -167,10 +167,7 @@ class Cluster:
     def _open_client(self) -> "Client":
         from distributed import Client, Security
 
-        # Dask logs what it then raises, and warns of versions that do not matter here.
-        for name in ("distributed", "tornado", "asyncio"):
-            logging.getLogger(name).setLevel(logging.CRITICAL + 1)
-        warnings.filterwarnings("ignore", "Mismatched versions found")
+        _silence_dask()
         if self._local is not None:
             note = self._local.scratch / "cluster.json"
             self._local.wait_until(note.exists)
@@ -266,6 +263,14 @@ def _version_error(who: str, theirs: dict[str, str | None]) -> ServiceError:
         if theirs.get(name) != version
     )
     return ServiceError(f"{who} has {differences}.", "Install the same versions everywhere, and restart it.")
+
+
+def _silence_dask() -> None:
+    """Dask logs what it then raises, and warns of versions that do not matter here."""
+    for name in ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio"):
+        logger = logging.getLogger(name)
+        logger.handlers, logger.propagate = [logging.NullHandler()], False
+    warnings.filterwarnings("ignore", "Mismatched versions found")
 
 
 def _or_raise(outcome: Result | Exception) -> Result:

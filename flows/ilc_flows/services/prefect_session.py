@@ -3,6 +3,8 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from queue import Empty, Queue
+from typing import Any
 
 from ilc_flows.services.on_worker import ServiceError
 from ilc_flows.services.prefect_server import Server, without_secrets
@@ -22,6 +24,9 @@ def prefect_session(server: Server) -> Iterator[None]:
         for handler in getattr(logger, "handlers", ()):
             if isinstance(handler, PrefectConsoleHandler):
                 handler.setLevel(logging.CRITICAL + 1)
+    # What goes wrong in the background is said once, below, and not for every event.
+    logging.getLogger("prefect._internal").setLevel(logging.CRITICAL + 1)
+    logging.raiseExceptions = False
     server.wait()
     with temporary_settings({PREFECT_API_URL: server.api_url}):
         try:
@@ -40,5 +45,16 @@ def prefect_session(server: Server) -> Iterator[None]:
         finally:
             # Stages and log lines are sent in the background, and the server may stop right after.
             for sender in (APILogWorker, EventsWorker):
-                with suppress(TimeoutError):
-                    sender.drain_all(timeout=1 if server.has_died else 30)
+                _send_the_rest(sender, seconds=0.1 if server.has_died else 60)
+
+
+def _send_the_rest(sender: Any, *, seconds: float) -> None:
+    """Wait so long at most. On exit Prefect would try each item on a lost server, for seconds apiece."""
+    # It has no public way to drop them. Should this one go, the exit is only slower.
+    backlogs = [getattr(one, "_queue", Queue()) for one in list(getattr(sender, "_instances", {}).values())]
+    sender.drain_all(timeout=seconds)
+    for backlog in backlogs:
+        with suppress(Empty):
+            while backlog.get_nowait() is not None:
+                backlog.task_done()
+            backlog.put(None)  # the signal to stop

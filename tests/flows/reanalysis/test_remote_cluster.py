@@ -60,7 +60,7 @@ def test_a_worker_killed_in_mid_run_changes_no_result(make_archive, tmp_path, st
     ("victim", "how", "message"),
     [
         ("cluster_process", signal.SIGKILL, "Not done. The connection to the local Dask scheduler was lost."),
-        ("prefect_process", signal.SIGKILL, "Not done. The Prefect server"),
+        ("prefect_process", signal.SIGKILL, "The Prefect server was lost"),
         ("ilc", signal.SIGKILL, ""),
         ("ilc", signal.SIGTERM, "Interrupted."),
         ("ilc", signal.SIGINT, "Interrupted."),
@@ -83,11 +83,8 @@ def test_a_killed_process_leaves_the_latest_run_whole_and_the_next_run_recovers(
 
     wait_for(lambda: not run.descendants(), "its processes to end")
     assert archive.is_whole() and not list(scratch.iterdir())
-    if victim == "prefect_process" and status == 0:
-        assert len(archive.runs()) == 2 and "Traceback" not in run.stderr
-    else:
-        assert status != 0 and len(archive.runs()) == 1
-        assert run.stderr.startswith(message) and len(run.stderr.splitlines()) <= 1
+    assert (status == 0, len(archive.runs())) == ((True, 2) if victim == "prefect_process" else (False, 1))
+    assert run.stderr.startswith(message) and len(run.stderr.splitlines()) <= 1
     archive.update(cluster)
     assert archive.is_whole() and set(archive.manifest()["store"]["studies"]) == set("abc")
     assert sorted(path.name for path in (archive.root / "results").iterdir()) == [*archive.runs(), "latest"]

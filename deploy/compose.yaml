@@ -67,12 +67,14 @@ services:
 
   worker:
     <<: *ilc
-    command: [dask, worker, "tcp://scheduler:8786", --nthreads, "1", --memory-limit, 2GiB,
+    # Docker restarts a worker, so it needs no nanny, which would listen on every interface.
+    command: [dask, worker, "tcp://scheduler:8786", --no-nanny, --nthreads, "1", --memory-limit, 2GiB,
               --no-dashboard, --dashboard-address, "127.0.0.1:0"]
     environment: *s3
     volumes: [*workspace]
     deploy:
       replicas: ${ILC_WORKERS:-2}
+      resources: { limits: { memory: 2560M } }
     depends_on: [scheduler]
 
   serve:

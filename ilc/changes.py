@@ -144,13 +144,16 @@ def _flat(settings: Mapping[str, Any], path: tuple[str, ...] = ()) -> Iterator[t
 
 def _files(before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[Cause]:
     old, new = ({file["file"]: file for file in store.get("files", [])} for store in (before, after))
-    reasons = {file["file"]: file["reason"] for file in after.get("withdrawn", [])}
+    since = (file for file in after.get("withdrawn", []) if file["entry"] > before.get("entry", 0))
+    reasons = {file["file"]: file["reason"] for file in since}
     for name in sorted(old.keys() | new.keys()):
         was, now = old.get(name, {}), new.get(name, {})
         if not was:
             change = f"added, {sum(now['results'].values()):,} results"
         elif not now:
             change = f"withdrawn ({reasons[name]})" if name in reasons else "absent"
+        elif name in reasons:
+            change = f"withdrawn ({reasons[name]}) and replaced"
         elif was["sha256"] != now["sha256"]:
             change = "replaced by another version"
         elif was["entry"] != now["entry"]:
@@ -225,7 +228,7 @@ def _moved(
         old, low, high = (joined[f"{figure}{end}_before"].to_numpy(float) for end in ("", "_low", "_high"))
         new = joined[figure].to_numpy(float)
         moved = ~np.isclose(old, new, rtol=1e-12, atol=0, equal_nan=True)
-        values = (figure, old, new, low, high, (new < low) | (new > high))
+        values: tuple[Any, ...] = (figure, old, new, low, high, (new < low) | (new > high))
         found.append(joined[list(keys)].assign(**dict(zip(_FIGURE, values, strict=True)))[moved])
     table = pd.concat(found)
     # Furthest first, in widths of the interval.

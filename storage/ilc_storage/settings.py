@@ -163,8 +163,9 @@ class Settings(_Table):
     def study_options(self, name: str) -> StudyOptions:
         """Return how a study is analysed."""
         study = self.study(name)
-        values = {f.name: getattr(study, f.name) for f in fields(StudyOptions) if hasattr(study, f.name)}
-        return StudyOptions(**values | {"outliers": study.outliers or self.outliers})
+        values = {f.name: getattr(study, f.name) for f in fields(StudyOptions)}
+        values["outliers"] = study.outliers or self.outliers
+        return StudyOptions(**values)
 
     def table_options(self, quantity: str) -> TableOptions:
         """Return how a quantity's table is fitted."""

@@ -60,7 +60,7 @@ def invalid_setting(error: ValidationError, root: type[BaseModel], text: str, fi
     return InputError(f"{'.'.join(path)}{value} is not allowed: {reason}.", hint, place)
 
 
-def _fields(table: type) -> dict[str, Any]:
+def _fields(table: Any) -> dict[str, Any]:
     if issubclass(table, BaseModel):
         return {name: field.annotation for name, field in table.model_fields.items()}
     return {field.name: field.type for field in fields(table)}

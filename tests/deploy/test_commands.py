@@ -195,6 +195,7 @@ def test_the_containers_of_the_kubernetes_manifest_do_a_run(machine, kubernetes)
     run = machine.command(["ilc", "run", "/workspace", "--scheduler", "tcp://scheduler:8786"])
     done = subprocess.run(run, env=machine.environment, capture_output=True, text=True, timeout=600)
     assert (done.returncode, machine.labs_in_latest()) == (0, 3), done.stderr
+    assert machine.listening() == {LOOPBACK}
 
 
 def test_the_command_of_the_systemd_unit_serves_on_loopback_and_stops(machine, unit):

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
@@ -80,7 +81,9 @@ def _met(
 
 
 def _withdraw(file: str) -> str:
-    name = file if re.fullmatch(r"[\w./+-]+", file) else "'" + file.replace("'", "'\\''") + "'"
+    name = shlex.quote(file)
+    if name != file and not re.search(r"""["$`\\!%]""", file):
+        name = f'"{file}"'  # Windows knows no single quotes.
     return f"ilc withdraw DIR {name} --reason TEXT"
 
 

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from ilc_storage.store.contents import Contents
-    from ilc_storage.store.layout import Share
+    from ilc_storage.store.layout import Entry, Share
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,27 +70,33 @@ class Store:
 
     def describe(self, as_of: int | None = None) -> dict[str, Any]:
         """Return the files that count and those withdrawn, as a manifest records them."""
-        from ilc_storage.store.layout import FILE, FORMAT
+        from ilc_storage.store.layout import FORMAT, WITHDRAWAL
 
         contents = self.contents()
-        files, withdrawn = [], []
-        for entry in contents.newest(as_of).values():
-            when = f"{entry.recorded_at:%Y-%m-%dT%H:%M:%SZ}"
-            record = {"file": entry.file, "sha256": entry.digest, "entry": entry.entry, "recorded_at": when}
-            if entry.record == FILE:
-                results = {study: share.results for study, share in entry.studies.items()}
-                files.append(
-                    record | {"results": results, "notes": [*entry.notes], "warnings": [*entry.warnings]}
-                )
-            else:
-                withdrawn.append(record | {"reason": entry.reason})
+        last = contents.head if as_of is None else as_of
+        files = [
+            _named(entry)
+            | {
+                "results": {study: share.results for study, share in entry.studies.items()},
+                "notes": list(entry.notes),
+                "warnings": list(entry.warnings),
+            }
+            for entry in contents.counting(as_of).values()
+        ]
+        withdrawals = (entry for entry in contents.entries if entry.record == WITHDRAWAL)
+        withdrawn = [_named(entry) | {"reason": entry.reason} for entry in withdrawals if entry.entry <= last]
         return {
             "format": FORMAT,
-            "entry": contents.head if as_of is None else as_of,
+            "entry": last,
             "studies": _fingerprints(contents, as_of),
             "files": files,
             "withdrawn": withdrawn,
         }
+
+
+def _named(entry: "Entry") -> dict[str, Any]:
+    when = f"{entry.recorded_at:%Y-%m-%dT%H:%M:%SZ}"
+    return {"file": entry.file, "sha256": entry.digest, "entry": entry.entry, "recorded_at": when}
 
 
 def _shares(contents: "Contents", as_of: int | None) -> "dict[str, list[Share]]":

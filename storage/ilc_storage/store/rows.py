@@ -47,7 +47,7 @@ def _factors_as_json(results: pd.DataFrame) -> pa.Array:
 
 def group_numbers(rows: pd.DataFrame, by: list[str]) -> Ints:
     """Number the distinct combinations of some columns in the order in which they first occur."""
-    return rows.groupby(by, sort=False, dropna=False, observed=True).ngroup().to_numpy(np.int64)
+    return np.asarray(rows.groupby(by, sort=False, dropna=False, observed=True).ngroup(), np.int64)
 
 
 def has_result(rows: pd.DataFrame) -> Bools:
@@ -136,7 +136,7 @@ def _without_repeats(rows: pd.DataFrame) -> pd.DataFrame:
             repeats &= side != side[first[group]]
         if repeats.any():
             keep[positions[repeats]] = False
-            optional = rows.loc[positions, OPTIONAL]
+            optional = rows.loc[pd.Index(positions), OPTIONAL]
             known = optional[repeats].groupby(group[repeats]).first().reindex(group).set_axis(positions)
-            rows.loc[positions, OPTIONAL] = optional.fillna(known)
+            rows.loc[pd.Index(positions), OPTIONAL] = optional.fillna(known)
     return rows.assign(unit=rows["unit"].fillna(""))[keep]

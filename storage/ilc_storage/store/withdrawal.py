@@ -12,7 +12,7 @@ from ilc.version import __version__
 from ilc_storage.store.admission import repeated_by
 from ilc_storage.store.journal import journal
 from ilc_storage.store.layout import WITHDRAWAL, Entry
-from ilc_storage.store.overlap import StudyFiles, find_overlap
+from ilc_storage.store.overlap import Shared, StudyFiles, find_overlap
 from ilc_storage.workspace import Workspace
 
 
@@ -36,7 +36,7 @@ def withdraw(workspace: Workspace, file: str, reason: str) -> Withdrawal:
         raise InputError("A withdrawal needs a reason.", "Give it with --reason; the report will quote it.")
     contents = workspace.store.contents()
     entry, counting = _find(workspace, contents.newest(), file), contents.counting().values()
-    shared = []
+    shared: list[Shared] = []
     for study in entry.studies:
         stored = [other.entry for other in contents.studies()[study]]
         if len(stored) > 1:

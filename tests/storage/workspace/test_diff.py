@@ -93,6 +93,12 @@ def test_the_command_names_rulings_corrections_and_withdrawals(root, cli, tmp_pa
     assert "no run '7'" in cli("diff", root, 7).stderr
 
 
+def test_the_reason_for_a_withdrawal_outlasts_the_files_replacement(root, cli):
+    cli("withdraw", root, "s/all.csv", "--reason", "another round's")
+    drop(root, "s/all.csv", {"X": 1, "Y": 2})
+    assert list(map(str, run(root).causes)) == ["s/all.csv: withdrawn (another round's) and replaced"]
+
+
 def test_coefficients_and_verdicts_are_compared_within_their_pool(root):
     def pooled(m, verdict):
         keys = {"quantity": "alpha_s", "condition": "reproducibility", "band_hz": 500.0, "scale": [1, 8]}

@@ -89,12 +89,18 @@ def line_figure(subject: Subject, table: Regenerated) -> Figure:
         order = [band_label(band) for band in table.bands["band_hz"]]
         spec = charts.chart(
             data,
-            facet={"field": "band", "type": "nominal", "title": None, "sort": order},
+            facet={
+                "field": "band",
+                "type": "nominal",
+                "title": None,
+                "sort": order,
+                "header": {"labelPadding": 2},
+            },
             columns=4,
             bounds="flush",
-            spacing={"row": 34, "column": 52},
+            spacing={"row": 62, "column": 52},
             spec={"width": 118, "height": 95, "layer": layers},
-            resolve={"scale": {"y": "independent"}},
+            resolve={"scale": {"y": "independent"}, "axis": {"x": "independent"}},
         )
     caption = f"{sigma_of(table)} of {subject.name} against the level. A point is one specimen's s.{thinned}"
     return Figure(_file_name(subject, table, "lines"), caption, spec)

@@ -53,6 +53,7 @@ def test_a_handful_of_trials_gives_no_verdict(check):
         assert set.union(*verdicts(replace(check, trials=trials)).values()) == {"too_few"}
 
 
+@pytest.mark.slow
 def test_drawn_cells_give_the_ranges_that_whole_simulated_archives_give():
     design = {"bands": [1000], "studies": 2, "replicates": 4}
     rows = regenerate(analyze(simulate(**design)), trials=2000).tables()["crosscheck"]

@@ -13,6 +13,7 @@ def errors_of(evidence, form="line"):
     return line_errors(evidence, fit_lines(evidence.points, form))
 
 
+@pytest.mark.slow
 def test_the_linear_jackknife_is_close_to_refitting_without_each_lab(evidence_of):
     results = simulate(studies=3, labs=10, bands=[250, 2000])
 
@@ -62,6 +63,7 @@ def test_two_labs_get_their_interval_from_theory(evidence_of):
     assert low[0, 1] < 1.8 < high[0, 1]
 
 
+@pytest.mark.slow
 def test_one_scoring_step_stands_for_the_refit_among_many_studies(evidence_of, monkeypatch):
     evidence = evidence_of(analyze(simulate(studies=30, bands=[125, 1000])))["reproducibility"]
     lines, level = fit_lines(evidence.points), np.array([0.5, 0.5])

@@ -180,6 +180,7 @@ def test_a_changed_table_is_found_in_the_changed_bands_only(table_1):
     assert "made up" not in first and "Table 1 still holds" in revision_parts(own)[0][0].text
 
 
+@pytest.mark.slow
 def test_a_small_rise_in_all_bands_is_found_although_no_band_shows_it(table_1):
     lower = replace(table_1, frame=table_1.frame.assign(m=lambda f: f.m / 1.12, n=lambda f: f.n / 1.12))
     revision = regenerate(
@@ -222,6 +223,7 @@ def test_any_small_archive_gives_a_table_and_a_report(design, step, quantity, sh
     assert texts and not any(word in text.split() for text in texts for word in ("nan", "inf", "–"))
 
 
+@pytest.mark.slow
 def test_studies_of_very_different_size_and_screening_share_a_table():
     parts = [
         study("large", labs=70),

@@ -1,14 +1,37 @@
 """Bring any tidy frame into the form of `ilc.columns`, and back into the form that is written."""
 
+from collections.abc import Container, Iterable
+
 import numpy as np
 import pandas as pd
 
 from ilc.arrays import Floats
 from ilc.bands import nominal_band
-from ilc.codes import as_codes, as_text
+from ilc.codes import as_codes, as_text, listing
 from ilc.columns import CELL, OPTIONAL, ORIGIN, RESULT
 from ilc.errors import InputError, Place, suggestion
 
+SD_COLUMNS = (
+    "sd",
+    "std",
+    "stdev",
+    "stddev",
+    "std_dev",
+    "std dev",
+    "standard_deviation",
+    "standard deviation",
+)
+COUNT_COLUMNS = ("n", "count", "results", "replicates")
+"""What stands beside a value that is the mean of several results."""
+
+_OTHER_NAMES = {
+    "lab": ("laboratory", "lab_code", "lab_id", "participant"),
+    "value": ("result",),
+    "specimen": ("level", "material", "sample"),
+    "band_hz": ("band", "frequency", "frequency_hz", "freq"),
+    "quantity": ("measurand", "analyte"),
+    "replicate": ("rep",),
+}
 _MISSING = ("", "-", "–", "n/a", "na", "nan")
 _NUMBERS = ("band_hz", "value", "uncertainty", "k", "row")
 # Squares of larger values overflow, and no measurement gives one.
@@ -74,30 +97,43 @@ def place_of(frame: pd.DataFrame, position: int, column: str = "") -> Place:
     return Place(str(row["file"]), str(row.get("sheet", "")), int(row.get("row", 0)), where or column)
 
 
+def plain_names(columns: Iterable[object], taken: Container[str] = ()) -> list[str]:
+    """Return column names in lower case, and ilc's own where another usual word stands for one.
+
+    A name in `taken` keeps its own meaning.
+
+    >>> plain_names(["Lab code", "Material", "Sample", "Result"])
+    ['lab', 'specimen', 'sample', 'value']
+    """
+    names = [str(name).strip().lower() for name in columns]
+    words = ["" if name in taken else name.replace(" ", "_") for name in names]
+    for name, others in _OTHER_NAMES.items():
+        if name not in names and (found := [other for other in others if other in words]):
+            names[words.index(found[0])] = name
+    return names
+
+
 def _with_plain_names(frame: pd.DataFrame) -> pd.DataFrame:
     if not isinstance(frame, pd.DataFrame):
-        raise TypeError(f"expected a pandas DataFrame with one row per result, got {type(frame).__name__}")
+        raise TypeError(
+            f"expected a pandas DataFrame with one row per result, got {type(frame).__name__}; "
+            "ilc_storage.read_results makes one from files"
+        )
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index()
-    names = [str(name).strip().lower() for name in frame.columns]
+    names = plain_names(frame.columns)
+    if "value" not in names and "mean" in names and not {*SD_COLUMNS, *COUNT_COLUMNS}.isdisjoint(names):
+        names[names.index("mean")] = "value"
     if twice := [name for name in names if names.count(name) > 1]:
         raise InputError(f"Two columns are named '{twice[0]}'.", "Rename or drop one.")
     for required in ("lab", "value"):
         if required not in names:
-            remedy = f"{suggestion(required, names)} Give one row per result, with the columns lab and value."
-            raise InputError(f"There is no column '{required}', only {', '.join(names)}.", remedy.strip())
-    # Left as a column of the user's own, such a one would have different levels analysed as one.
-    for name, others in _OTHER_NAMES.items():
-        if name not in names and (found := [other for other in others if other in names]):
-            names[names.index(found[0])] = name
+            remedy = (
+                f"{suggestion(required, names)} Give one row per result, with the columns lab and value: "
+                f"rename a column to '{required}', or make a wide table long with DataFrame.melt."
+            )
+            raise InputError(f"There is no column '{required}', only {listing(names, 12)}.", remedy.strip())
     return frame.set_axis(names, axis="columns").reset_index(drop=True)
-
-
-_OTHER_NAMES = {
-    "specimen": ("level", "material", "sample"),
-    "band_hz": ("band", "frequency", "frequency_hz", "freq"),
-    "quantity": ("measurand", "analyte"),
-}
 
 
 def _numbers(frame: pd.DataFrame, name: str, column: pd.Series | None = None) -> Floats:
@@ -112,7 +148,7 @@ def _numbers(frame: pd.DataFrame, name: str, column: pd.Series | None = None) ->
         unreadable = np.flatnonzero(text.notna() & pd.to_numeric(text, errors="coerce").isna())
         if unreadable.size:
             cause = f"'{text.iloc[unreadable[0]]}' is not a number."
-            remedy = "Write numbers with a decimal point, and leave what is missing empty."
+            remedy = "Use a decimal point, write a limit as <0.05 or <LOQ, and leave what is missing empty."
             raise InputError(cause, remedy, place_of(frame, int(unreadable[0]), name))
         numbers = text.astype(float).to_numpy()
     if (huge := np.flatnonzero(np.abs(numbers) > _LARGEST)).size:

@@ -13,22 +13,23 @@ from ilc.precision.analysis import analyze_ruled
 from ilc.precision.outcome import Analysis
 from ilc.precision.relationships import relationships
 from ilc.precision.rulings import Ruled, apply_rulings
-from ilc.precision.spectrum_screening import screen_spectra
+from ilc.precision.spectrum_screening import screen_spectra, with_rulings
 from ilc.results import coded, factor_columns, normalise
 
 
 def analyze_study(
     results: pd.DataFrame,
-    options: StudyOptions,
+    options: StudyOptions | None = None,
     *,
     decisions: pd.DataFrame | None = None,
     reference: pd.DataFrame | None = None,
 ) -> Analysis:
     """Analyse one study, or several with the same options.
 
-    A ruling that matches nothing is let pass, since it may be meant for another study: call `require_matches`
-    once all are analysed.
+    A ruling that matches nothing is let pass, since it may be meant for another study; `.rulings` lists
+    those that matched.
     """
+    options = options or StudyOptions()
     measured = coded(results)
     ruled = apply_rulings(measured, decisions)
     warnings = plausibility_warnings(normalise(_still_in(measured, ruled)))
@@ -46,9 +47,10 @@ def analyze_study(
         reference=reference,
         derived=derived,
     )
+    spectra = screen_spectra(analysis.cells[~analysis.cells["quantity"].isin(derived)])
     more = {
         "studies": _declared(analysis.studies, options),
-        "spectra": screen_spectra(analysis.cells[~analysis.cells["quantity"].isin(derived)]),
+        "spectra": with_rulings(spectra, everything, ruled),
         "relationships": relationships(analysis.precision[~analysis.precision["quantity"].isin(derived)]),
         "warnings": warnings,
     }

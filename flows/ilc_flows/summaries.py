@@ -1,14 +1,17 @@
 """The short account of an analysis that commands print."""
 
 from ilc.precision.outcome import Analysis
+from ilc.precision.overview import with_decimals
+from ilc.precision.rulings import COLUMNS
 from ilc.report.designs import design_parts
-from ilc.report.levels import LEVEL_HEADER, level_cells, with_decimals
+from ilc.report.levels import LEVEL_HEADER, level_cells
 from ilc.report.nested import nested_parts
-from ilc.report.study_findings import caveat_findings, chance_finding, plausibility_findings
+from ilc.report.study_findings import caveat_findings, chance_finding, lab_findings, plausibility_findings
+from ilc.report.trueness import trueness_parts
 from ilc.rounding import fixed
 from ilc_flows.terminal import say, show_table, warn
 
-_MOST_ROWS, _MOST_WARNINGS = 24, 10
+_MOST_ROWS, _MOST_WARNINGS, _MOST_LABS = 24, 10, 4
 
 
 def show_precision(analysis: Analysis) -> None:
@@ -17,21 +20,24 @@ def show_precision(analysis: Analysis) -> None:
     factors = [name for name in analysis.studies["nested"].iloc[0].split(",")[::-1] if name]
     figures = {"mean": "Mean", "repeatability_sd": "s_r", **{f"{name}_sd": f"s_{name}" for name in factors}}
     figures["reproducibility_sd"] = "s_R"
+    units = analysis.studies[["study", "quantity", "unit"]]
+    levels = with_decimals(analysis.precision).iloc[:_MOST_ROWS].merge(units)
     rows = [
         [
             row["study"] * named,
             *level_cells(row),
             str(row["labs"]),
             *(fixed(row[name], row["decimals"]) for name in figures),
+            row["unit"],
         ]
-        for row in with_decimals(analysis.precision).iloc[:_MOST_ROWS].to_dict("records")
+        for row in levels.to_dict("records")
     ]
-    show_table(["Study", *LEVEL_HEADER, "Labs", *figures.values()], rows)
+    show_table(["Study", *LEVEL_HEADER, "Labs", *figures.values(), "Unit"], rows)
     if len(analysis.precision) > len(rows):
         say(f"… and {len(analysis.precision) - len(rows):,} more in precision.csv")
     say()
-    for finding in nested_parts(analysis)[0]:
-        if finding.weight == "ok":
+    for finding in [*nested_parts(analysis)[0], *trueness_parts(analysis)[0]]:
+        if finding.weight in ("ok", "note"):
             say(finding.text)
     show_screening(analysis)
 
@@ -43,8 +49,13 @@ def show_screening(analysis: Analysis) -> None:
     for finding in [*chance_finding(analysis), *caveat_findings(analysis)]:
         (warn if finding.weight == "warn" else say)(finding.text)
     named = analysis.studies["study"].nunique() > 1
-    for study, finding in plausibility_findings(analysis, _MOST_WARNINGS):
-        warn(f"{study}: {finding.text}" if study and named else finding.text)
-    for finding in design_parts(analysis)[0]:
+    findings = [
+        *plausibility_findings(analysis, _MOST_WARNINGS),
+        *lab_findings(analysis, most=_MOST_LABS, urgent_only=True),
+        *(("", finding) for finding in design_parts(analysis)[0]),
+    ]
+    for study, finding in findings:
         if finding.weight in ("decide", "warn"):
-            warn(f"{finding.text}\n  {finding.paste}".strip())
+            warn(f"{f'{study}: ' if study and named else ''}{finding.text}\n  {finding.paste}".strip())
+    if any(finding.paste for _, finding in findings):
+        warn(f"Give that file as --decisions. Its first line is:\n  {','.join(COLUMNS)}")

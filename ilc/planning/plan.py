@@ -10,6 +10,7 @@ import pandas as pd
 from ilc.acoustics.published import REPEATABILITY_SHARE, SigmaTable, published_for
 from ilc.acoustics.quantities import canonical_quantity, quantity_facts
 from ilc.defaults import SEED, Form, Outliers, PlanFigure
+from ilc.display import Displayed
 from ilc.errors import InputError
 from ilc.planning.search import smallest_designs
 from ilc.planning.trials import OF_THE_LINE, Design, Simulator, Truth, formula_margin
@@ -21,8 +22,8 @@ _MOST_CELLS = 200_000_000
 _FIGURES: tuple[PlanFigure, ...] = ("repeatability_sd", "reproducibility_sd", "mean", *OF_THE_LINE)
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class Plan:
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Plan(Displayed):
     """How well a design will know each figure and, if a margin was wanted, the designs that reach it."""
 
     design: Design
@@ -39,6 +40,11 @@ class Plan:
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return the frames of plan.csv and designs.csv."""
         return {"plan": self.margins} | ({} if self.designs is None else {"designs": self.designs})
+
+    def _shown(self) -> list[str | pd.DataFrame]:
+        from ilc.report.plan import plan_summary
+
+        return plan_summary(self)
 
 
 def plan(

@@ -1,6 +1,8 @@
 """The precision experiment of ISO 5725-2 from a frame of results: rulings, screening, then estimation."""
 
+import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import get_args
 
 import numpy as np
@@ -12,13 +14,15 @@ from ilc.codes import as_text, listing
 from ilc.columns import CELL, ORIGIN
 from ilc.defaults import Method, Outliers
 from ilc.errors import InputError
+from ilc.precision.cell_summaries import unfold_summaries
 from ilc.precision.estimation import cells_to_screen, estimate
 from ilc.precision.grouping import Grouped, group
 from ilc.precision.level_screening import screen_levels
 from ilc.precision.observations import observe
 from ilc.precision.outcome import Analysis
-from ilc.precision.output import cell_frame, precision_frame, ruling_per_cell
+from ilc.precision.output import cell_frame, input_doubts, precision_frame, ruling_per_cell
 from ilc.precision.rulings import Ruled, apply_rulings, require_matches
+from ilc.precision.unused_columns import unused_column_notes
 from ilc.results import coded, place_of
 
 __all__ = ["Analysis", "analyze", "analyze_ruled"]
@@ -43,7 +47,7 @@ def analyze(
     ----------
     frame
         One row per result: `lab` and `value`, and any of `study`, `quantity`, `specimen`, `band_hz`,
-        `replicate` and factor columns.
+        `replicate` and factor columns. A cell may instead be one row with its mean, `sd` and `n`.
     outliers
         Whether outliers at 1 % are removed or only flagged. Stragglers always stay.
     decisions
@@ -65,9 +69,13 @@ def analyze(
     results = coded(frame)
     ruled = apply_rulings(results, decisions)
     require_matches(decisions, ruled.rulings)
-    return analyze_ruled(
+    analysis = analyze_ruled(
         results, ruled, outliers, method=method, nested=nested, step=step, reference=reference
     )
+    # A script that picks s_r from the frame would never see the notes.
+    for doubt in input_doubts(analysis.precision):
+        warnings.warn(doubt, stacklevel=2)
+    return analysis
 
 
 def analyze_ruled(
@@ -94,7 +102,10 @@ def analyze_ruled(
             "changes, as in --nested day.",
             place_of(results, int(grouped.row[0]), "lab"),
         )
-    observed = observe(grouped, (results["value"].notna().to_numpy() & ~ruled.excluded)[grouped.row])
+    rulings, censored = _rulings(ruled, results["study"]), _censored(grouped)
+    unfolded = unfold_summaries(grouped, factors)
+    grouped, ruled = unfolded.grouped, replace(ruled, ruling=ruled.ruling[unfolded.source])
+    observed = observe(grouped, (grouped.results["value"].notna().to_numpy() & ~ruled.excluded)[grouped.row])
     remove = outliers == "remove" and method != "robust"
     given = {} if step is None else {q: step for q in results["quantity"].cat.categories if q not in derived}
     declared = grouped.levels["quantity"].map(_DECLARED_STEPS | given).to_numpy(float)
@@ -116,16 +127,12 @@ def analyze_ruled(
     studies = studies.assign(nested=",".join(factors))
     studies["step"] = studies["quantity"].map(_DECLARED_STEPS | given).astype(float)
     studies["derived"] = studies["quantity"].isin(derived)
-    censored = results.take(grouped.row[(results["censored"] != "").to_numpy()[grouped.row]])
-    censored = censored.filter([*CELL, "replicate", "censored", *ORIGIN]).reset_index(drop=True)
-    censored = censored.assign(
-        **{str(name): as_text(c) for name, c in censored.select_dtypes("category").items()}
-    )
+    notes = unused_column_notes(observed, screened.counted, factors) | unfolded.notes | estimates.notes
     analysis = Analysis(
-        precision_frame(observed, screened, estimates),
+        precision_frame(observed, screened, replace(estimates, notes=notes)),
         cell_frame(observed, screened, ruled, remove=remove),
         screened.tests,
-        _rulings(ruled, results["study"]),
+        rulings,
         studies,
         {"censored": censored, **estimates.extra},
     )
@@ -146,6 +153,13 @@ def _checked_options(
         raise InputError(f"The step cannot be {step}.", "Give the step in which results are reported.")
     names = nested.split(",") if isinstance(nested, str) else nested
     return tuple(name.strip().lower() for name in names if name.strip())
+
+
+def _censored(grouped: Grouped) -> pd.DataFrame:
+    results = grouped.results
+    rows = results.take(grouped.row[(results["censored"] != "").to_numpy()[grouped.row]])
+    rows = rows.filter([*CELL, "replicate", "censored", *ORIGIN]).reset_index(drop=True)
+    return rows.assign(**{str(name): as_text(c) for name, c in rows.select_dtypes("category").items()})
 
 
 def _rulings(ruled: Ruled, study: pd.Series) -> pd.DataFrame:

@@ -15,7 +15,7 @@ from ilc.precision.nested_design import cells_of_groups, check_factors, design_t
 from ilc.precision.nested_frames import (
     component_frame,
     design_notes,
-    factor_columns,
+    intermediate_columns,
     lab_mean_frame,
     one_lab_frame,
     scatter_frame,
@@ -87,7 +87,7 @@ def estimate(
     columns = _columns(observed, tree, components, before)
 
     if nested:
-        columns |= factor_columns(components, nested)
+        columns |= intermediate_columns(components, nested)
         extra["components"] = component_frame(observed.grouped.levels, components, ("lab", *nested))
         extra["lab_means"] = lab_mean_frame(observed, whole, components)
         extra["wide_groups"], wide = scatter_frame(observed, nested, tree, chosen, step)

@@ -51,6 +51,12 @@ def group(results: pd.DataFrame) -> Grouped:
     return Grouped(results, row, np.cumsum(new_cell) - 1, np.cumsum(new_level) - 1, cell_row, levels)
 
 
+def within_cells(results: pd.DataFrame, nested: tuple[str, ...], row: Ints, cell: Ints) -> Ints:
+    """Return a number for each row's innermost group: its cell, divided by the nested factors."""
+    factors = [name for name in nested if name in factor_columns(results)]
+    return pd.factorize(_key(results[factors].take(row), factors, cell))[0] if factors else cell
+
+
 def level_name(level: pd.Series) -> str:
     """Return "study, quantity, specimen, 500 Hz", without what is empty."""
     parts = (level["study"], level["quantity"], level["specimen"], band_label(level["band_hz"]))

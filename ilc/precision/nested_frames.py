@@ -20,7 +20,7 @@ TEAM = "team"
 INSEPARABLE = "cannot be separated from"
 
 
-def factor_columns(components: Components, nested: tuple[str, ...]) -> dict[str, Floats]:
+def intermediate_columns(components: Components, nested: tuple[str, ...]) -> dict[str, Floats]:
     """Return each factor's own standard deviation, and the intermediate precision up to it."""
     own, whole = np.sqrt(components.variance), np.sqrt(components.cumulative)
     low, high = np.sqrt(cumulative_limits(components))

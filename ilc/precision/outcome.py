@@ -7,11 +7,14 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from ilc.display import Displayed
+from ilc.precision.overview import overview
+
 _FIXED = ("precision", "cells", "tests", "rulings", "studies")
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
-class Analysis:
+class Analysis(Displayed):
     """Precision per level, with the evidence. The frames have the columns of the CSV files of their names."""
 
     precision: pd.DataFrame
@@ -49,20 +52,13 @@ class Analysis:
         frames = self.frames().items()
         return self.from_frames({key: f[f["study"] == name].reset_index(drop=True) for key, f in frames})
 
-    def __repr__(self) -> str:
-        return f"{self._headline()}\n{self._overview()!r}"
-
-    def _repr_html_(self) -> str:
-        return f"<p>{self._headline()}</p>{self._overview().to_html(index=False, max_rows=40, na_rep='')}"
-
-    def _headline(self) -> str:
-        flagged = self.cells["status"].value_counts().drop("ok", errors="ignore")
-        counts = "".join(f", {count} {status}" for status, count in flagged.items())
-        return f"Levels: {len(self.precision):,}. Cells: {len(self.cells):,}{counts}."
-
-    def _overview(self) -> pd.DataFrame:
-        shown = self.precision.filter(regex=r"^(study|quantity|specimen|band_hz|labs|mean|note|.*_sd)$")
-        return shown.loc[:, (shown.notna() & (shown != "")).any()]
+    def _shown(self) -> list[str | pd.DataFrame]:
+        parts = overview(self.precision, self.cells, self.studies)
+        if "warnings" in self.extra:
+            parts += self.extra["warnings"]["message"].head().tolist()
+        if more := [name for name, frame in self.extra.items() if len(frame)]:
+            parts.append(f"Also in .extra: {', '.join(more)}.")
+        return parts
 
 
 def _joined(frames: list[pd.DataFrame]) -> pd.DataFrame:

@@ -1,15 +1,19 @@
 """The frames `precision` and `cells` of an analysis."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from ilc.arrays import Bools, Ints
 from ilc.precision.anova import LIMIT_FACTOR
+from ilc.precision.cell_summaries import SUMMARIES_UNUSED
 from ilc.precision.estimation import Estimates
 from ilc.precision.level_screening import Screened, labels
 from ilc.precision.observations import Observations, observe
 from ilc.precision.rulings import Ruled
 from ilc.precision.screening import OUTLIER
+from ilc.precision.unused_columns import MIXED, MIXED_REMEDY
 
 PRECISION = [
     "labs",
@@ -56,8 +60,11 @@ def precision_frame(observed: Observations, screened: Screened, estimates: Estim
         "Censored results are left out.": np.bincount(grouped.cell_level[grouped.cell[censored]], None, size)
         > 0,
     }
-    combination, distinct = pd.factorize((1 << np.arange(len(notes))) @ np.array(list(notes.values())))
-    texts = [" ".join(note for i, note in enumerate(notes) if bits >> i & 1) for bits in distinct.tolist()]
+    combination, texts = np.zeros(size, np.int64), [""]
+    for note, holds in notes.items():
+        if holds.any():
+            combination, distinct = pd.factorize(2 * combination + holds)
+            texts = [f"{texts[i // 2]} {note * (i % 2)}".strip() for i in distinct.tolist()]
     frame = grouped.levels.assign(
         **figures,
         repeatability_limit=LIMIT_FACTOR * figures["repeatability_sd"],
@@ -65,6 +72,16 @@ def precision_frame(observed: Observations, screened: Screened, estimates: Estim
         note=labels(texts, combination),
     )
     return frame[list(dict.fromkeys([*grouped.levels.columns, *PRECISION, *frame.columns]))]
+
+
+def input_doubts(precision: pd.DataFrame) -> dict[str, pd.Series]:
+    """Return each sign that the table was not understood, with its remedy, and the levels that show it."""
+    notes = precision["note"]
+    pattern = re.escape(MIXED).replace(re.escape("{}"), ".*?")
+    found = dict.fromkeys(text for note in notes.unique() for text in re.findall(pattern, note))
+    doubts = {f"{text} {MIXED_REMEDY}": notes.str.contains(text, regex=False) for text in found}
+    doubts[SUMMARIES_UNUSED] = notes.str.contains(SUMMARIES_UNUSED, regex=False)
+    return {text: holds for text, holds in doubts.items() if holds.any()}
 
 
 def cell_frame(observed: Observations, screened: Screened, ruled: Ruled, *, remove: bool) -> pd.DataFrame:

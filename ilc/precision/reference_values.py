@@ -9,7 +9,7 @@ from ilc.codes import as_codes, as_text, listing
 from ilc.columns import LEVEL
 from ilc.errors import InputError, Place, suggestion
 from ilc.precision.grouping import level_name
-from ilc.results import place_of
+from ilc.results import place_of, plain_names
 
 USUAL_K = 2.0
 _CODES = ["study", "quantity", "specimen"]
@@ -50,7 +50,7 @@ def matched_references(levels: pd.DataFrame, reference: pd.DataFrame) -> pd.Data
 
 
 def _checked(reference: pd.DataFrame) -> pd.DataFrame:
-    given = reference.rename(columns=lambda name: str(name).strip().lower()).reset_index(drop=True)
+    given = reference.set_axis(plain_names(reference.columns), axis="columns").reset_index(drop=True)
     if "value" not in given:
         remedy = f"{suggestion('value', list(given.columns))} Give the columns specimen and value.".strip()
         raise InputError("The reference values have no column 'value'.", remedy, _file(given))

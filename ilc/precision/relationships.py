@@ -69,9 +69,14 @@ def equation(form: str, intercept: float, slope: float, symbol: str = "s") -> st
     >>> equation("variance_linear", 0.061**2, 0.0178**2, "s_r")
     's_r = √(0.0610² + (0.0178·m)²)'
     """
-    a, b, sign = significant(intercept).replace("-", "−"), significant(abs(slope)), "−" if slope < 0 else "+"
+    a, b, sign = (
+        "−" * bool(intercept < 0) + significant(abs(intercept)),
+        significant(abs(slope)),
+        "−" if slope < 0 else "+",
+    )
     if form == "variance_linear":
-        root = f"{'−' if intercept < 0 else ''}{significant(abs(intercept) ** 0.5)}²"
+        size = significant(abs(intercept) ** 0.5)
+        root = "−" * bool(intercept < 0) + (f"({size})²" if "e" in size else f"{size}²")
         return f"{symbol} = √({root} {sign} ({significant(abs(slope) ** 0.5)}·m)²)"
     return {
         "constant": f"{symbol} = {a}",

@@ -12,6 +12,7 @@ from ilc.bands import band_label, nominal_band
 from ilc.codes import code_text
 from ilc.columns import ORIGIN
 from ilc.errors import InputError, Place, suggestion
+from ilc.results import plain_names
 
 FIELDS = ["study", "quantity", "lab", "specimen", "band_hz", "replicate"]
 COLUMNS = [*FIELDS, "action", "reason"]
@@ -64,6 +65,8 @@ def apply_rulings(results: pd.DataFrame, decisions: pd.DataFrame | None) -> Rule
 
     A ruling may match nothing here, since it may be meant for another study: see `require_matches`.
     """
+    if decisions is not None:
+        decisions = decisions.set_axis(plain_names(decisions.columns, taken=results.columns), axis="columns")
     rulings = parse_rulings(decisions)
     named = {name for ruling in rulings for name in ruling.fields}
     columns = {name: pd.Categorical(results[name]) for name in named if name in results}

@@ -5,6 +5,7 @@ made once, on these averages. Their scatter among the labs holds whatever correl
 and between specimens, so none has to be assumed.
 """
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ from scipy.special import stdtr
 
 from ilc.arrays import Bools, Floats, Ints, ratio
 from ilc.precision.cells import Cells, centred, mandel_h
+from ilc.precision.rulings import Ruled
 
 FALSE_ALARMS = 0.05
 """The chance that a clean study has any lab named."""
@@ -44,33 +46,55 @@ def screen_spectra(cells: pd.DataFrame) -> pd.DataFrame:
     cells = cells[(cells["status"] != "excluded") & cells["mean"].notna()]
     lab, labs = pd.factorize(cells["lab"])
     level = cells.groupby(["specimen", "band_hz"], dropna=False, observed=True).ngroup().to_numpy()
-    mean, frames = cells["mean"].to_numpy(float), []
-    for _, rows in cells.groupby(["study", "quantity"], sort=False, observed=True).indices.items():
+    mean, tables, frames = cells["mean"].to_numpy(float), [], []
+    for rows in cells.groupby(["study", "quantity"], sort=False, observed=True).indices.values():
         row, present = pd.factorize(lab[rows])
         column, levels = pd.factorize(level[rows])
-        if len(levels) < FEWEST_LEVELS or len(present) < 2:
-            continue
-        means = np.full((len(present), len(levels)), np.nan)
-        means[row, column] = mean[rows]
-        found = steady_bias(means)
-        names = {name: str(cells[name].iloc[rows[0]]) for name in COLUMNS[:2]}
+        if len(levels) >= FEWEST_LEVELS and len(present) >= 2:
+            means = np.full((len(present), len(levels)), np.nan)
+            means[row, column] = mean[rows]
+            tables.append(({name: str(cells[name].iloc[rows[0]]) for name in COLUMNS[:2]}, present, means))
+    quantities = Counter(names["study"] for names, present, _ in tables if len(present) >= FEWEST_LABS)
+    for names, present, means in tables:
+        found = steady_bias(means, quantities[names["study"]])
         figures = {name: getattr(found, name) for name in COLUMNS[3:]}
         choices = [np.isnan(found.p_value), ~found.flagged, found.statistic > 0]
         verdict = np.select(choices, ["not_testable", "ok", "high"], "low")
         frames.append(
             pd.DataFrame({**names, "lab": labs[present].astype(str), **figures, "verdict": verdict})
         )
-    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=[*COLUMNS, "verdict"])
+    spectra = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=[*COLUMNS, "verdict"])
+    return spectra.assign(note="")
 
 
-def steady_bias(means: Floats) -> SteadyBias:
-    """Test the cell means of one study, shaped (labs, levels) with NaN for gaps.
+def with_rulings(spectra: pd.DataFrame, results: pd.DataFrame, ruled: Ruled) -> pd.DataFrame:
+    """Say in `note` where the panel has ruled to keep all that counts of a lab's results of the quantity."""
+    if spectra.empty or not ruled.kept.any():
+        return spectra
+    counts = results["value"].notna().to_numpy() & ~ruled.excluded
+    rulings = results[COLUMNS[:3]].assign(ruling=ruled.ruling)[counts]
+    lowest = rulings.groupby(COLUMNS[:3], observed=True)["ruling"].min()
+    ruling = lowest.reindex(pd.MultiIndex.from_frame(spectra[COLUMNS[:3]]), fill_value=-1)
+    notes = [*(f"Kept by a ruling: {reason}" for reason in ruled.rulings["reason"]), ""]
+    return spectra.assign(note=[notes[position] for position in ruling])
 
-    A lab that is named is set aside, and the rest are tested again: it may have hidden another.
+
+def undecided(spectra: pd.DataFrame) -> pd.DataFrame:
+    """Return the labs that the test names and the panel has not ruled on, the clearest first."""
+    named = spectra[spectra["verdict"].isin(["high", "low"]) & (spectra["note"] == "")]
+    return named.sort_values("p_value", kind="stable")
+
+
+def steady_bias(means: Floats, quantities: int = 1) -> SteadyBias:
+    """Test the cell means of one quantity, shaped (labs, levels) with NaN for gaps.
+
+    The study's `quantities` share its chance of a false alarm. A lab that is named is set aside, and the rest
+    are tested again: it may have hidden another.
     """
     pool, figures = np.ones(len(means), bool), np.full((6, len(means)), np.nan)
     while True:
         figures[:, pool] = _one_round(means[pool])
+        figures[5, pool] = np.minimum(figures[5, pool] * quantities, 1.0)
         suspects = np.where(pool & (figures[5] < FALSE_ALARMS), np.abs(figures[4]), 0.0)
         if not suspects.any():
             break

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ilc.codes import in_natural_order, listing, plural
 from ilc.precision.outcome import Analysis
+from ilc.precision.spectrum_screening import undecided
 from ilc.report import charts
 from ilc.report.designs import design_parts
 from ilc.report.document import Block, Cell, Figure, Finding, Page, Section, Table, Text
@@ -62,12 +63,8 @@ def archive_page(analysis: Analysis, *, study_links: Mapping[str, str]) -> Page:
 
 
 def _study_findings(analysis: Analysis, links: Mapping[str, str]) -> list[Finding]:
-    spectra = analysis.extra.get("spectra", pd.DataFrame(columns=["study", "verdict", "p_value"]))
-    biased = (
-        spectra[spectra["verdict"].isin(["high", "low"])]
-        .sort_values("p_value", kind="stable")["study"]
-        .unique()
-    )
+    spectra = analysis.extra.get("spectra")
+    biased = [] if spectra is None else list(undecided(spectra)["study"].unique())
     labs = lab_findings(analysis, most=1000, urgent_only=True)
     labs = [(study, finding) for study, finding in labs if finding.weight == "decide"]
     steady = [

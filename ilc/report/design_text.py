@@ -9,7 +9,7 @@ from ilc.bands import band_label
 from ilc.precision.outcome import Analysis
 from ilc.report.document import Block, Finding, Page, Section, Table, Text
 from ilc.report.levels import Row, symbol, trimmed_table
-from ilc.rounding import NOT_ESTIMATED, decimals_for, fixed
+from ilc.rounding import NOT_ESTIMATED, fixed, last_place
 
 _MOST_FINDINGS = 6
 _OPEN_ROWS = _MOST_BLOCKS = 24
@@ -50,7 +50,7 @@ def with_interval(row: Row, name: str) -> str:
     value, low, high = row[name], row[f"{name}_low"], row[f"{name}_high"]
     if pd.isna(value):
         return NOT_ESTIMATED
-    decimals = decimals_for(row["scale"])
+    decimals = last_place(row["scale"])
     limits = "" if pd.isna(low) else f" ({fixed(low, decimals)} to {fixed(high, decimals)})"
     return fixed(value, decimals) + limits
 

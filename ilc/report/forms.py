@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import pandas as pd
 
 from ilc.codes import in_natural_order
-from ilc.columns import LEVEL
+from ilc.columns import CELL, LEVEL
 from ilc.report.document import Block, Cell, Section, Table, Text
 from ilc.report.levels import Row
 from ilc.report.precision_tables import STATUS_WEIGHT
@@ -45,11 +45,18 @@ def forms_section(
         return Cell(text, "note") if row["status"] == "excluded" else text
 
     blocks: list[Block] = [Text(_LEGEND)]
-    blocks += _form("Form A, results", rows, listed)
+    blocks += _form("Form A, results", [*rows, *_wholly_censored(results, cells)], listed)
     blocks += _form("Form B, cell means", rows, lambda row: starred(row, "mean", False))
     if cells["sd"].notna().any():
         blocks += _form("Form C, cell standard deviations", rows, lambda row: starred(row, "sd", True))
     return Section(title, blocks, anchor=f"{name}-forms", folded=True)
+
+
+def _wholly_censored(results: pd.DataFrame, cells: pd.DataFrame) -> list[Row]:
+    """Return the cells that have no row in `cells`, since the lab gave nothing but limits."""
+    censored = results.loc[results["censored"] != "", CELL].drop_duplicates()
+    lacking = censored.merge(cells[CELL], "left", indicator=True).query("_merge == 'left_only'")
+    return [*lacking.assign(status="", reason="").to_dict("records")]
 
 
 def _reported(results: pd.DataFrame, precision: pd.DataFrame) -> dict[tuple[str, str, str], list[str]]:
@@ -58,7 +65,7 @@ def _reported(results: pd.DataFrame, precision: pd.DataFrame) -> dict[tuple[str,
     most = precision.groupby("specimen")["decimals"].max() + 2
     for specimen, own in results.groupby("specimen"):
         values = own["value"].dropna().to_numpy()
-        limit = int(most.get(specimen, 0))
+        limit = max(int(most.get(specimen, 0)), 0)
         decimals = next((d for d in range(limit) if (values.round(d) == values).all()), limit)
         columns = (own[name].tolist() for name in ("band_hz", "lab", "value", "censored"))
         for band, lab, value, censored in zip(*columns, strict=True):

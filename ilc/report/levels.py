@@ -4,12 +4,11 @@ from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
-import pandas as pd
 
 from ilc.acoustics.quantities import quantity_facts
 from ilc.bands import band_label
 from ilc.report.document import Cell, Table
-from ilc.rounding import decimals_for, fixed
+from ilc.rounding import fixed
 
 Row: TypeAlias = Mapping[Any, Any]
 MOST_ROWS = 400
@@ -33,19 +32,6 @@ def level_cells(row: Row) -> list[str]:
 
 
 LEVEL_HEADER = ["Quantity", "Specimen", "Band in Hz"]
-
-
-def with_decimals(precision: pd.DataFrame) -> pd.DataFrame:
-    """Add `decimals`: those that give a specimen's smallest standard deviation two digits.
-
-    A standard deviation far below the specimen's usual σ_R adds no more than one digit.
-    """
-    sd = precision[["repeatability_sd", "reproducibility_sd"]]
-    sd, specimen = sd.where(sd > 0), [precision[name] for name in ("study", "quantity", "specimen")]
-    smallest = sd.min(axis=1).groupby(specimen).transform("min")
-    shown = smallest.clip(lower=sd.max(axis=1).groupby(specimen).transform("median") / 10)
-    shown = shown.fillna(precision["mean"].abs() / 100)
-    return precision.assign(decimals=[decimals_for(value) for value in shown.tolist()])
 
 
 def interval_text(row: Row, name: str) -> str:

@@ -27,10 +27,10 @@ _USUAL_FEWEST_LABS = 8
 
 def plan_page(plan: Plan) -> Page:
     """Return how well each figure will be known, the designs that are enough, and what is assumed."""
-    sections = [Section("Margins", [margin_table(plan), _labs_figure(plan)], "margins")]
+    sections = [Section("Margins", [_margin_table(plan), _labs_figure(plan)], "margins")]
     if plan.designs is not None:
         sections.append(
-            Section("Designs that reach the margin", [design_table(plan, plan.designs)], "designs")
+            Section("Designs that reach the margin", [_design_table(plan, plan.designs)], "designs")
         )
     if len(plan.truths) > 1:
         sections.append(Section("Band by band", [*_line_figures(plan), _band_table(plan)], "bands"))
@@ -41,10 +41,23 @@ def plan_page(plan: Plan) -> Page:
         "Assumed": plan.source,
         "Trials": f"{plan.simulator.trials:,}",
     }
-    return Page("Plan of a precision study", plan_findings(plan), sections, facts, simulated=True)
+    return Page("Plan of a precision study", _findings(plan), sections, facts, simulated=True)
 
 
-def plan_findings(plan: Plan) -> list[Finding]:
+def plan_summary(plan: Plan) -> list[str | pd.DataFrame]:
+    """Return the sentences and tables that a terminal and a notebook show."""
+    of = f" for {plan.quantity}" if plan.quantity else ""
+    parts: list[str | pd.DataFrame] = [f"Simulated, assuming {plan.source}{of}."]
+    for table in [
+        _margin_table(plan),
+        *([] if plan.designs is None else [_design_table(plan, plan.designs)]),
+    ]:
+        rows = [[cell if isinstance(cell, str) else cell.text for cell in row] for row in table.rows]
+        parts += [table.caption, pd.DataFrame(rows, columns=list(table.header)), *filter(None, [table.note])]
+    return [*parts, *(finding.text for finding in _advice(plan))]
+
+
+def _findings(plan: Plan) -> list[Finding]:
     """Say what the design gives, and which design would give what is wanted."""
     findings = []
     for figure, rows in plan.margins.dropna(subset="margin_percent").groupby("figure", sort=False):
@@ -75,7 +88,7 @@ def _advice(plan: Plan) -> list[Finding]:
     return findings
 
 
-def margin_table(plan: Plan) -> Table:
+def _margin_table(plan: Plan) -> Table:
     """Return each figure's range and margin, in the band where the figure planned for is least well known."""
     band = plan.hardest.band_hz
     margins = plan.margins if np.isnan(band) else plan.margins[plan.margins["band_hz"] == band]
@@ -90,7 +103,7 @@ def margin_table(plan: Plan) -> Table:
     return Table(f"{_sized(plan.design)}{_at(plan)}", header, rows, note)
 
 
-def design_table(plan: Plan, designs: pd.DataFrame) -> Table:
+def _design_table(plan: Plan, designs: pd.DataFrame) -> Table:
     """Return the fewest labs for each number of replicates and specimens."""
     rows: list[list[str | Cell]] = [
         [
@@ -108,7 +121,7 @@ def design_table(plan: Plan, designs: pd.DataFrame) -> Table:
         "Replicates",
         "Labs, simulated",
         "Labs by ISO 5725-1",
-        "Results per band",
+        "Results" if np.isnan(plan.hardest.band_hz) else "Results per band",
         "Choice",
     ]
     caption = f"Labs needed for {_goal(plan)}{_at(plan)}"

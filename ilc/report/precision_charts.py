@@ -16,6 +16,7 @@ _STATUSES = ["ok", "straggler", "outlier", "removed", "excluded"]
 _COLOURS = [charts.BLUE, charts.ORANGE, charts.VERMILION, charts.VERMILION, charts.GREY]
 _SHAPES = ["circle", "triangle-up", "diamond", "cross", "square"]
 _NAMED_LABS = 60
+_WIDE = 30  # ratio of the highest level to the lowest
 
 
 def precision_figure(precision: pd.DataFrame, unit: str, name: str) -> list[Figure]:
@@ -34,7 +35,9 @@ def precision_figure(precision: pd.DataFrame, unit: str, name: str) -> list[Figu
     lines = charts.series("series", list(dict.fromkeys(data["series"])))
     titles = {"specimen": "Specimen", **({"band_hz": "Hz"} if banded else {}), "mean": "Mean", "labs": "Labs"}
     titles |= {"sd": "Standard deviation", "low": "95 % from", "high": "95 % to"}
-    y = charts.number("sd", charts.titled("Standard deviation", unit))
+    # Levels of a chemical study span decades, and their standard deviations follow.
+    wide = not banded and data["mean"].max() > _WIDE * data["mean"].min() > 0 and (data["low"] > 0).all()
+    y = scaled_axis(data["high"], "sd", charts.titled("Standard deviation", unit), log=wide)
     span = {"y": {**y, "field": "low"}, "y2": {"field": "high"}}
     tip = charts.tooltip(titles, ["mean", "sd", "low", "high"])
     shape = {
@@ -53,7 +56,7 @@ def precision_figure(precision: pd.DataFrame, unit: str, name: str) -> list[Figu
         line = {"mark": "line", "encoding": {"y": y, "strokeDash": lines["strokeDash"]}}
         layers = [{"mark": {"type": "area", "opacity": 0.13}, "encoding": span}, line, points]
     else:
-        x = charts.number("mean", charts.titled("Mean", unit), zero=False)
+        x = scaled_axis(data["mean"], "mean", charts.titled("Mean", unit), zero=False, log=wide)
         layers = [{"mark": {"type": "rule", "opacity": 0.6}, "encoding": span}, points]
     spec = charts.chart(
         data, layer=layers, encoding={"x": x, "color": lines["color"]}, **(_chooser(data) if banded else {})
@@ -141,6 +144,16 @@ def mandel_figures(cells: pd.DataFrame, name: str, *, nested: bool) -> list[Figu
             )
         )
     return figures
+
+
+def scaled_axis(values: pd.Series, field: str, title: str, *, zero: bool = True, log: bool = False) -> Spec:
+    """Return a quantitative encoding whose labels stay short at trace and at bulk levels."""
+    encoding = charts.number(field, title, zero=zero)
+    if not 1e-3 <= values.abs().max() < 1e5:
+        encoding["axis"] = {"labelExpr": "datum.value ? format(datum.value, '.12~e') : '0'", "tickCount": 6}
+    if log:
+        encoding["scale"] = {"type": "log", "nice": False, "padding": 15}
+    return encoding
 
 
 def lab_axis(order: list[str]) -> Spec:

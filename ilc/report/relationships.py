@@ -10,6 +10,7 @@ from ilc.bands import band_label
 from ilc.precision.relationships import equation, fitted_sd, relationships
 from ilc.report import charts
 from ilc.report.document import Block, Cell, Figure, Finding, Section, Table, Text
+from ilc.report.precision_charts import scaled_axis
 from ilc.rounding import NOT_ESTIMATED, fixed, significant
 
 if TYPE_CHECKING:
@@ -123,8 +124,8 @@ def _figure(fits: pd.DataFrame, levels: pd.DataFrame, of: str, unit: str, number
         )
         points = levels[["specimen", "mean"]].assign(sd=levels[f"{condition}_sd"]).dropna()
         axes = {
-            "x": charts.number("mean", charts.titled("Level m", unit), zero=False),
-            "y": charts.number("sd", charts.titled(_SYMBOLS[str(condition)], unit)),
+            "x": scaled_axis(points["mean"], "mean", charts.titled("Level m", unit), zero=False),
+            "y": scaled_axis(points["sd"], "sd", charts.titled(_SYMBOLS[str(condition)], unit)),
         }
         tooltip = charts.tooltip(
             {"specimen": "Specimen", "mean": "Level", "sd": "Standard deviation"}, ["mean", "sd"]

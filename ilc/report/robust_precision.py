@@ -10,7 +10,7 @@ from ilc.report.charts import titled
 from ilc.report.design_text import by_subject, described, first_of, long_table, prefixed
 from ilc.report.document import Block, Cell, Finding, Section, Table, Text
 from ilc.report.levels import MOST_ROWS
-from ilc.rounding import decimals_for, fixed
+from ilc.rounding import fixed, last_place
 
 _ANCHOR = "robust"
 _DIFFERENCE = 0.1
@@ -52,7 +52,8 @@ def _table(subject: str, unit: str, levels: pd.DataFrame) -> Block:
     for level in levels.head(MOST_ROWS).to_dict("records"):
         row: list[str | Cell] = [level["where"]]
         for name in _FIGURES:
-            decimals = decimals_for(level["reproducibility_sd" if name == "mean" else name])
+            spread = "reproducibility_sd" if name == "mean" else name
+            decimals = last_place(level[spread] or level[f"{spread}_all"] or abs(level["mean"]) / 100)
             row += [fixed(level[name + suffix], decimals) for suffix in ("", "_all", "_screened")]
         rows.append(row)
     kinds = ("robust", "all labs", "screened")

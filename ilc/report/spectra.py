@@ -17,11 +17,11 @@ from ilc.report.design_text import (
 )
 from ilc.report.document import Block, Cell, Finding, Paste, Section, Table, Text
 from ilc.report.levels import MOST_ROWS
-from ilc.rounding import decimals_for, fixed, significant
+from ilc.rounding import fixed, last_place, significant
 
 _ANCHOR = "whole-spectrum"
 _HOW = (
-    "ISO 5725-2 tests each band and specimen alone, so a lab that is a bit high everywhere can pass. Here "
+    "ISO 5725-2 tests each level alone, so a lab that is a bit high everywhere can pass. Here "
     "each lab's Mandel h is averaged over them all and tested once against the other labs' averages. About "
     "one clean study in twenty has a lab named by chance. This is advice: nobody is removed by it."
 )
@@ -35,15 +35,16 @@ def spectrum_parts(analysis: Analysis) -> tuple[list[Finding], list[Section]]:
     named = frame[frame["verdict"].isin(["high", "low"])].sort_values("p_value", kind="stable")
     findings = [_finding(row) for _, row in named.iterrows()]
     blocks: list[Block] = [Text(_HOW)]
-    if findings:
-        blocks += [
-            Text("To exclude a named lab, add to decisions.csv:"),
-            Paste("\n".join(f.paste for f in findings)),
-        ]
-    else:
+    if lines := [finding.paste for finding in findings if finding.paste]:
+        how = (
+            "To exclude a named lab, add its line to decisions.csv. With keep in place of exclude, it is "
+            "settled the other way, and no test removes any of these results."
+        )
+        blocks += [Text(how), Paste("\n".join(lines))]
+    if not findings:
         findings = [Finding("ok", "No lab is steadily high or low over all its results.", link=f"#{_ANCHOR}")]
     blocks += first_of([_table(*subject) for subject in by_subject(frame)])
-    section = Section("Each lab over all bands and specimens", blocks, _ANCHOR, folded=named.empty)
+    section = Section("Each lab over all its levels", blocks, _ANCHOR, folded=not lines)
     return most_urgent(findings), [section]
 
 
@@ -57,10 +58,13 @@ def _finding(row: pd.Series) -> Finding:
     # A few levels with a wide scatter can turn the plain mean against the many others.
     if (offset := row["offset"] if is_high else -row["offset"]) > 0:
         text += f", on average by {significant(offset, 2)} {row['unit']}".rstrip()
+    text += f" (p {_chance(row['p_value'], '= ')})."
+    if row["note"]:
+        return Finding("note", f"{text} {row['note'].rstrip('.')}.", link=f"#{_ANCHOR}")
     fields = {name: row[name] for name in ("study", "quantity", "lab")}
-    line = ruling_line("exclude", f"steadily {row['verdict']} over all bands and specimens", **fields)
-    advice = "Ask the lab for a cause; this line would exclude it:"
-    return Finding("decide", f"{text} (p {_chance(row['p_value'], '= ')}). {advice}", line, f"#{_ANCHOR}")
+    line = ruling_line("exclude", f"steadily {row['verdict']} over all levels", **fields)
+    advice = "Ask the lab for a cause. To exclude it, add this to decisions.csv; to keep it, write keep:"
+    return Finding("decide", f"{text} {advice}", line, f"#{_ANCHOR}")
 
 
 def _chance(p_value: float, equals: str = "") -> str:
@@ -69,7 +73,7 @@ def _chance(p_value: float, equals: str = "") -> str:
 
 def _table(subject: str, unit: str, labs: pd.DataFrame) -> Block:
     labs = labs.sort_values("mean_h", key=abs, ascending=False, kind="stable")
-    decimals = decimals_for(labs["offset"].abs().median())
+    decimals = last_place(labs["offset"].abs().median())
     rows: list[list[str | Cell]] = [
         [
             row["lab"],

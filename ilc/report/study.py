@@ -3,12 +3,13 @@
 import pandas as pd
 
 from ilc.precision.outcome import Analysis
+from ilc.precision.overview import with_decimals
 from ilc.precision.rulings import COLUMNS
 from ilc.report.charts import titled
 from ilc.report.designs import design_parts
 from ilc.report.document import Block, Finding, Page, Paste, Section, Text
 from ilc.report.forms import forms_section
-from ilc.report.levels import Row, symbol, with_decimals
+from ilc.report.levels import Row, symbol
 from ilc.report.precision_charts import mandel_figures, precision_figure, spectra_figure
 from ilc.report.precision_tables import (
     censored_table,
@@ -69,8 +70,10 @@ def study_page(analysis: Analysis, results: pd.DataFrame) -> Page:
 
 def _facts(analysis: Analysis) -> dict[str, str]:
     cells, first = measured(analysis, analysis.cells), analysis.studies.iloc[0]
+    quantities = cells["quantity"].nunique()
     counts = {
         "Labs": cells["lab"].nunique(),
+        "Quantities": quantities if quantities > 1 else 0,
         "Specimens": cells["specimen"].nunique(),
         "Bands": cells["band_hz"].nunique(),
         "Results": int(cells["results"].sum()),

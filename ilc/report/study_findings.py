@@ -5,12 +5,15 @@ import pandas as pd
 
 from ilc.codes import listing, plural
 from ilc.columns import LEVEL
+from ilc.precision.cell_summaries import FROM_SUMMARIES
 from ilc.precision.flag_counts import chance_flags, flags_by_lab
 from ilc.precision.outcome import Analysis
-from ilc.precision.output import MANY_REMOVED
+from ilc.precision.output import MANY_REMOVED, input_doubts
+from ilc.precision.overview import with_decimals
 from ilc.precision.rulings import ruling_line
+from ilc.precision.spectrum_screening import undecided
 from ilc.report.document import Finding
-from ilc.report.levels import Row, interval_text, level_text, symbol, with_decimals
+from ilc.report.levels import Row, interval_text, level_text, symbol
 from ilc.rounding import fixed, significant
 
 FEW_LABS = 8
@@ -82,9 +85,7 @@ def lab_findings(analysis: Analysis, *, most: int, urgent_only: bool) -> list[tu
     labs = labs[labs["outliers"] > 0].assign(urgent=lambda f: f["repeated"] | (f["levels"] <= _FEW_LEVELS))
     if (spectra := analysis.extra.get("spectra")) is not None:
         # A lab that the whole-spectrum test names has its finding from there.
-        named = pd.MultiIndex.from_frame(
-            spectra.loc[spectra["verdict"].isin(["high", "low"]), ["study", "lab"]]
-        )
+        named = pd.MultiIndex.from_frame(undecided(spectra)[["study", "lab"]])
         labs["urgent"] &= ~pd.MultiIndex.from_frame(labs[["study", "lab"]]).isin(named)
     labs = (labs[labs["urgent"]] if urgent_only else labs).iloc[:most]
     if labs.empty:
@@ -186,6 +187,12 @@ def caveat_findings(analysis: Analysis, link: str = "") -> list[Finding]:
         texts = [level_text(row, quantity=several) for row in levels.iloc[:3].to_dict("records")]
         return f" ({'; '.join(texts)}{'; …' * (len(levels) > 3)})" if any(texts) else ""
 
+    for doubt, holds in input_doubts(precision).items():
+        text = f"{doubt} This concerns {plural(int(holds.sum()), 'level')}{places(precision[holds])}."
+        findings.append(Finding("warn", text, leading=not named))
+    if precision["note"].str.contains(FROM_SUMMARIES, regex=False).any():
+        text = "If the mean itself is the method's test result, rename or drop both columns."
+        findings.append(Finding("note", f"{FROM_SUMMARIES} {text}"))
     if len(many := precision[precision["note"].str.contains(MANY_REMOVED, regex=False)]):
         text = f"More than 2/9 of the labs were removed at {plural(len(many), 'level')}{places(many)}."
         findings.append(

@@ -18,7 +18,7 @@ from ilc.report.design_text import (
 )
 from ilc.report.document import Block, Cell, Figure, Finding, Section, Table, Text
 from ilc.report.levels import MOST_ROWS
-from ilc.rounding import decimals_for, fixed, significant
+from ilc.rounding import fixed, last_place, significant
 
 _ANCHOR = "trueness"
 _BIAS = ["bias", "bias_low", "bias_high"]
@@ -91,7 +91,7 @@ def _table(subject: str, unit: str, frame: pd.DataFrame, caption: str) -> Block:
             [
                 row["where"],
                 str(row[who]),
-                *(fixed(row[name], decimals_for(row["scale"])) for name in ("reference", "mean")),
+                *(fixed(row[name], last_place(row["scale"])) for name in ("reference", "mean")),
                 with_interval(row, "bias"),
                 Cell(row["verdict"].replace("_", " "), "warn" if is_biased and who == "labs" else None),
             ]

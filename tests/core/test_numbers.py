@@ -17,8 +17,24 @@ def test_halves_round_away_from_zero_as_in_decimal(number, decimals):
     assert round_half_up(float(half), 10.0**-decimals) == float(expected)
 
 
-def test_printing_has_no_minus_zero_no_exponent_and_no_nan():
-    assert [fixed(-0.001, 2), significant(1.234e-7), fixed(np.nan, 2)] == ["0.00", "0.000000123", "–"]
+def test_printing_has_no_minus_zero_and_no_nan():
+    assert [fixed(-0.001, 2), fixed(np.nan, 2), significant(np.nan)] == ["0.00", "–", "–"]
+
+
+def test_trace_and_bulk_levels_keep_their_digits_and_no_more():
+    printed = [significant(value, 2) for value in (1.234e-7, 9.99e-10, 0.00999, 451756, -4.5e12)]
+    assert printed == ["1.2e-7", "1.0e-9", "0.010", "450000", "-4.5e12"]
+    assert [fixed(2.996e-9, 12), fixed(7.7e-11, 12), fixed(1 + 2e-9, 9)] == [
+        "2.996e-9",
+        "0.077e-9",
+        "1.000000002",
+    ]
+
+
+@given(st.integers(-(10**6), 10**6), st.integers(-20, 20))
+def test_what_is_printed_reads_back(steps, decimals):
+    value = Decimal(steps).scaleb(-decimals)
+    assert Decimal(fixed(float(value), decimals)) == value
 
 
 def test_exact_centres_of_both_bases_name_their_bands():

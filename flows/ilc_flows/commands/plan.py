@@ -1,14 +1,11 @@
 """`ilc plan`."""
 
+from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from ilc.defaults import SEED, Outliers, PlanFigure
 from ilc_flows.options import NoReport, Seed, Trials
 from ilc_flows.terminal import progress, say, show_table, show_written
-
-if TYPE_CHECKING:
-    from ilc.planning.plan import Plan
 
 
 def command(
@@ -61,23 +58,14 @@ def command(
         Also write the figures and a report into this folder.
     """
     from ilc.planning.plan import TRIALS, plan
+    from ilc.report.plan import plan_page, plan_summary
 
     truth = None
     if table:
         from ilc_storage.sigma_tables import load_table
 
         truth = load_table(table)
-    settings = {
-        **{
-            "labs": labs,
-            "replicates": replicates,
-            "specimens": specimens,
-            "quantity": quantity,
-            "table": table,
-        },
-        **{"gamma": gamma, "band": band, "levels": levels, "want": want, "figure": figure},
-        **{"outliers": outliers, "seed": seed, "trials": trials or TRIALS},
-    }
+    trials = TRIALS if trials is None else trials
     with progress("Simulating") as advance:
         planned = plan(
             labs,
@@ -91,32 +79,21 @@ def command(
             want=want,
             figure=figure,
             outliers=outliers,
-            trials=trials or TRIALS,
+            trials=trials,
             seed=seed,
             advance=advance,
         )
-    _show(planned)
+    for position, part in enumerate(plan_summary(planned)):
+        if isinstance(part, str):
+            say("\n" * bool(position) + part)
+        else:
+            show_table(list(part.columns), part.to_numpy().tolist())
     if out:
-        from ilc.report.plan import plan_page
         from ilc_storage.writing.folder import output_folder, write_tables
 
+        settings = asdict(planned.design) | asdict(planned.simulator)
+        settings |= {"quantity": quantity, "table": table, "gamma": gamma, "band": band, "levels": levels}
+        settings |= {"want": want, "figure": figure}
         with output_folder(out, command="plan", inputs=[Path(table)], settings=settings) as staging:
             write_tables(staging, planned.tables(), None if no_report else plan_page(planned))
         show_written(out)
-
-
-def _show(planned: "Plan") -> None:
-    from ilc.report.plan import design_table, margin_table, plan_findings
-
-    say(f"Simulated, assuming {planned.source}{f' for {planned.quantity}' if planned.quantity else ''}.")
-    tables = [margin_table(planned)]
-    if planned.designs is not None:
-        tables.append(design_table(planned, planned.designs))
-    for table in tables:
-        say(f"\n{table.caption}")
-        show_table(table.header, ([c if isinstance(c, str) else c.text for c in row] for row in table.rows))
-        if table.note:
-            say(table.note)
-    for finding in plan_findings(planned):
-        if finding.weight != "note":
-            say(f"\n{finding.text}")

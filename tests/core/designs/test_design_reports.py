@@ -24,6 +24,7 @@ def texts(parts):
     return " ".join(finding.text for finding in parts[0])
 
 
+@pytest.mark.filterwarnings("ignore:The results depend on the column")
 def test_a_basic_study_of_one_level_gains_nothing(tyre):
     assert design_parts(analyze_study(tyre, StudyOptions())) == ([], [])
     assert budget_parts(analyze(tyre), "L", BUDGET) == ([], [])

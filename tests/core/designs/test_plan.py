@@ -93,3 +93,9 @@ def test_the_seed_decides_the_figures():
 def test_a_plan_that_cannot_be_made_is_refused(options, message):
     with pytest.raises(InputError, match=message):
         plan(**options)
+
+
+def test_a_plan_shows_its_margins_in_a_notebook():
+    planned = plan(10, 3, gamma=2, trials=200)
+    assert "<td>±39 %</td>" in planned._repr_html_()
+    assert "10 labs, 3 replicates and 4 specimens" in repr(planned)

@@ -25,6 +25,7 @@ def deviance(variances, sharing, y):
 
 @pytest.mark.parametrize("nested", ["", "day"])
 @pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.filterwarnings("ignore:The results depend on the column")
 def test_unbalanced_estimates_equal_those_of_mixedlm(draw, nested, seed):
     from statsmodels.formula.api import mixedlm
 
@@ -39,6 +40,7 @@ def test_unbalanced_estimates_equal_those_of_mixedlm(draw, nested, seed):
 
 
 @pytest.mark.parametrize("nested", ["", "day"])
+@pytest.mark.filterwarnings("ignore:The results depend on the column")
 def test_balanced_data_give_the_anova_figures_and_intervals(draw, nested):
     frame = draw(20, lab=(8, 4), day=(3, 1), replicate=(3, 0.3))
     anova, fitted = (analyze(frame, method=method, nested=nested).precision for method in ("anova", "reml"))

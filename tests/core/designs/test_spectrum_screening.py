@@ -6,7 +6,10 @@ from scipy import stats
 from benchmarks.whole_spectrum import fair_count, outlying_levels, studies, whole_spectrum
 from ilc.precision.analysis import analyze
 from ilc.precision.spectrum_screening import screen_spectra, steady_bias
+from ilc.report.archive import archive_page
+from ilc.report.study import study_page
 from ilc.simulation import simulate
+from ilc.study import analyze_study
 
 
 @pytest.mark.parametrize(("labs", "specimens", "correlation"), [(10, 4, 0.8), (5, 1, 0.95), (25, 2, 0.5)])
@@ -80,3 +83,25 @@ def test_creosote_lab_1_is_high_on_every_specimen_as_the_panel_found(shared):
     results = pd.read_csv(shared / "reference" / "iso5725-2_creosote" / "results.csv")
     named = screen_spectra(analyze(results).cells).query("verdict != 'ok'")
     assert named[["lab", "verdict", "levels_above"]].to_numpy().tolist() == [["1", "high", 5]]
+
+
+def test_many_analytes_share_one_chance_of_a_false_alarm():
+    shape = (200, 10, 3, 8)
+    codes = np.indices(shape).reshape(4, -1).astype(str)
+    cells = pd.DataFrame(dict(zip(["study", "quantity", "specimen", "lab"], codes, strict=True)))
+    cells = cells.assign(band_hz=np.nan, status="ok", mean=np.random.default_rng(1).normal(size=len(cells)))
+    spectra = screen_spectra(cells)
+    # Judged one by one, ten analytes would have a lab named in 40 % of clean studies.
+    assert 0.01 < spectra.loc[spectra["verdict"] != "ok", "study"].nunique() / 200 < 0.09
+
+
+@pytest.mark.parametrize(("scope", "asks"), [({}, False), ({"specimen": 1}, True)])
+def test_a_ruling_to_keep_the_whole_lab_settles_the_question(draw, scope, asks):
+    results = draw(20, lab=(10, 1.0), replicate=(2, 0.5)).assign(study="s")
+    results.loc[results["lab"] == 3, "value"] += 2
+    rulings = pd.DataFrame([{"lab": 3, "action": "keep", "reason": "No fault found", **scope}])
+    analysis = analyze_study(results, decisions=rulings)
+    page = study_page(analysis, results)
+    for findings in page.findings, archive_page(analysis, study_links={}).findings:
+        assert any(finding.weight == "decide" for finding in findings) == asks
+    assert any("Kept by a ruling: No fault found" in finding.text for finding in page.findings) != asks

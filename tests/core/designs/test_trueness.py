@@ -16,6 +16,7 @@ def references(levels=1, value=70.0, **more):
 
 @pytest.mark.parametrize("method", ["anova", "reml"])
 @pytest.mark.parametrize("nested", ["", "day"])
+@pytest.mark.filterwarnings("ignore:The results depend on the column")
 def test_the_methods_bias_has_students_interval_of_the_lab_means(draw, method, nested):
     frame = draw(lab=(8, 2), day=(2, 1), replicate=(2, 0.5))
     row = (

@@ -181,6 +181,7 @@ def test_a_mistyped_option_is_refused():
         analyze(frame_of([[1], [2]]), outliers="drop")
 
 
+@pytest.mark.filterwarnings("ignore:The results depend on the column")
 def test_replicates_may_restart_within_a_factor():
     frame = frame_of([[1, 2, 3, 4], [2, 3, 4, 5]], replicate=["1", "2"] * 4, day=list("aabb") * 2)
     assert analyze(frame).precision["results"].item() == 8

@@ -8,6 +8,7 @@ from ilc.precision.analysis import analyze
 from ilc.precision.rulings import COLUMNS, ruling_line
 
 MEANS = {"001": 1.00, "NA": 1.04, "C": 0.97, "D": 1.02, "E": 0.99, "F": 2.5}
+pytestmark = pytest.mark.filterwarnings("ignore:The results depend on the column")
 RESULTS = pd.DataFrame(
     [
         ("s", lab, specimen, band, day, mean + 0.01 * day)

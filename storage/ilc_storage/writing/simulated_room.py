@@ -12,9 +12,12 @@ humidity_percent = {{ value = {room.HUMIDITY_PERCENT:g}, half_width = 2 }}
 
 
 def write_simulated_room(
-    path: Path, *, scale: float = 1.0, lowest_hz: float = 63, scatter: float = 1.0, seed: int = SEED
+    path: Path, *, scale: float = 1.0, lowest_hz: float = 63, scatter: float = 2.5, seed: int = SEED
 ) -> None:
-    """Write the measurement's TOML file at `path`, and its decay times beside it."""
+    """Write the measurement's TOML file at `path`, and its decay times beside it.
+
+    With the default `scatter` the room is about as repeatable as labs simulated from ISO 12999-2.
+    """
     times = path.with_name(f"{path.stem}_times.csv")
     write_csv(room.simulate_decays(scale=scale, lowest_hz=lowest_hz, scatter=scatter, seed=seed), times)
     text = f"""# A made-up reverberation room and specimen. The decay times are simulated.

@@ -42,7 +42,7 @@ def room():
 
 @pytest.mark.parametrize(
     ("sd", "verdict", "word"),
-    [(0.6, "agrees", "chance"), (1.3, "disagrees", "more"), (0.2, "disagrees", "less")],
+    [(0.6, "agrees", "chance"), (1.3, "disagrees", "too small"), (0.2, "disagrees", "larger")],
 )
 def test_a_budget_beside_the_labs_scatter(sd, verdict, word):
     check = check_model(read_budget(TIERS), analyze(study([40, 50], sd)), "R")
@@ -53,7 +53,9 @@ def test_a_budget_beside_the_labs_scatter(sd, verdict, word):
     assert [row["low"], row["high"]] == pytest.approx(
         0.5 * np.sqrt(stats.chi2(8).ppf([0.025, 0.975]) / 8), rel=0.006
     )
-    assert check.crosscheck[["check", "verdict"]].to_numpy().tolist() == [["model", verdict]]
+    assert check.crosscheck[["table", "check", "verdict"]].to_numpy().tolist() == [
+        ["model", "model", verdict]
+    ]
     assert word in model_parts(check)[0][0].text
 
 
@@ -81,6 +83,45 @@ def test_the_room_is_modelled_at_each_specimens_absorption(room, quantity):
         expected, rel=0.008
     )
     assert check.notes == ["The model has no decay times at 630 Hz."]
+
+
+def repeated(within, between):
+    """Two results per lab at α_s = 0.6, with exactly this s_r and this deviation of the labs' means."""
+    means = pd.concat(study([0.6], between, labs=30, quantity="alpha_s", band_hz=b) for b in (400.0, 500.0))
+    return pd.concat(
+        means.assign(replicate=str(sign), value=means["value"] + sign * within / np.sqrt(2))
+        for sign in (-1, 1)
+    )
+
+
+@pytest.mark.parametrize(
+    ("within", "between", "verdict", "words"),
+    [
+        (0.01, 0.1, "agrees", "between s_r and s_R"),  # u is 0.015 to 0.02: a small part of s_R
+        (0.08, 0.1, "disagrees", "too small at 400, 500 Hz to cover even the scatter of repeats"),
+        (0.003, 0.004, "disagrees", "larger at 400, 500 Hz than the labs' whole scatter"),
+    ],
+)
+def test_a_room_must_cover_the_repeats_and_not_exceed_the_labs(room, within, between, verdict, words):
+    check = check_model(room, analyze(repeated(within, between)), "alpha_s")
+    rows = check.crosscheck
+    assert set(rows["verdict"]) == {verdict} and words in model_parts(check)[0][0].text
+    assert set(rows["observed"].between(rows["low"], rows["high"])) == {verdict == "agrees"}
+
+
+def test_without_repeats_a_room_is_held_against_s_big_r_alone(room):
+    check = check_model(room, analyze(study([0.6], 0.1, quantity="alpha_s", band_hz=400.0)), "alpha_s")
+    assert check.bands["high"].isna().all() and "does not exceed s_R" in model_parts(check)[0][0].text
+
+
+def test_the_range_allows_for_few_readings_and_for_the_number_of_bands():
+    readings = [0.0, 1.0, 2.0, 1.5, 0.5, 1.0, 3.0]
+    results = pd.concat(study([40], 0.5, band_hz=band) for band in (400.0, 500.0))
+    row = check_model(
+        read_budget({"unit": "dB", "inputs": {"a": {"readings": readings}}}), analyze(results), "R"
+    ).bands.iloc[0]
+    limits = stats.sem(readings) * np.sqrt(stats.f(8, 6).ppf([0.0125, 0.9875]))
+    assert [row["low"], row["high"], row["modelled_dof"]] == pytest.approx([*limits, 6], rel=0.01)
 
 
 def test_a_model_that_does_not_fit_the_results_says_why(room):

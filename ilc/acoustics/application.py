@@ -104,6 +104,7 @@ def state_uncertainty(
         _table_for(table, name), condition_named(condition), scale, Objects(objects, object_area_m2)
     )
     _check_unit(spectrum, lookup.table, name)
+    _check_scale(measured, lookup.table)
     bands = lookup.rows(name, measured.band_hz, measured.values, measured.bandwidth)
     recipes, unrated = _possible_ratings(measured)
     rated = [_rating_row(recipe, measured, lookup) for recipe in recipes]
@@ -166,6 +167,16 @@ def _check_unit(spectrum: pd.DataFrame, table: SigmaTable, quantity: str) -> Non
     if ours and theirs and ours != theirs and not quantity_facts(quantity).family:
         cause = f"The values are in {min(ours)}, and {table.name} is in {min(theirs)}."
         raise InputError(cause, "Give both in one unit: ilc converts nothing.")
+
+
+def _check_scale(measured: Spectrum, table: SigmaTable) -> None:
+    """Refuse a model's spectrum without its scale: its low bands would take the rows of high ones."""
+    lowest, highest = measured.band_hz[[0, -1]]
+    if table.kind == "published" and measured.scale == 1 and lowest > 125 and highest > 10_000:
+        raise InputError(
+            f"The bands run from {lowest:g} to {highest:g} Hz, as in a scale model.",
+            "Give its scale, such as --scale 8 for 1:8. At full size, leave out the bands above 10000 Hz.",
+        )
 
 
 def _factors(coverage: float | None, k: float | None, family: str) -> tuple[float, float]:
@@ -256,7 +267,8 @@ def _nothing_applies(frame: pd.DataFrame, lookup: Lookup, quantity: str) -> Inpu
     if lookup.condition not in (conditions := list(rows["condition"].unique())):
         cause = f"{table.name} has no {lookup.condition.replace('_', '-')} values for {quantity}."
         return InputError(cause, f"Give --condition {' or '.join(conditions).replace('_', '-')}.")
-    reason = frame["note"][frame["value"].notna()].iloc[0]
+    notes = frame.loc[frame["value"].notna() & (frame["item"] == quantity), "note"]
+    reason = next((note for note in notes if note != NO_ROW), NO_ROW)
     if reason == NO_ROW:
         remedy = "Nothing is extrapolated. Check --condition, and give --scale for a scale model."
         return InputError(f"{table.name} has none of these bands under these conditions.", remedy)

@@ -77,11 +77,13 @@ class Lookup:
             is_beyond = (values < lowest) | (values > highest)
             found["note"] = np.where(is_beyond, BEYOND_RANGE, found["note"])
         unfit = self._unfit(quantity, listed, bandwidth)
+        is_coefficient = quantity in ("alpha_s", "alpha_p", "alpha_w")
         reasons = {
             "no value was given": np.isnan(values),
             unfit: np.full(len(u), bool(unfit)),
             NO_ROW: np.isnan(u) | (np.isnan(in_table) & ~np.isnan(band_hz)),
             "the table gives σ = 0, which is no uncertainty": u <= 0,
+            "its σ is above 1, so it must be in percent or of another quantity": (u > 1) & is_coefficient,
         }
         reason = np.select(list(reasons.values()), list(reasons), "")
         return pd.DataFrame(

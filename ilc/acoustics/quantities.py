@@ -40,7 +40,7 @@ class QuantityFacts:
 _ABSORPTION = (
     QuantityFacts("alpha_s", "α_s", "sound absorption coefficient", decimals=2, family="absorption"),
     QuantityFacts("A_T", "A_T", "equivalent sound absorption area", "m²", decimals=1, family="absorption"),
-    QuantityFacts("A_obj", "A_obj", "absorption area of one object", "m²", decimals=1, family="absorption"),
+    QuantityFacts("A_obj", "A_obj", "absorption area of one object", "m²", decimals=2, family="absorption"),
     QuantityFacts("alpha_obj", "α_obj", "object absorption coefficient", decimals=2, family="absorption"),
     QuantityFacts("alpha_p", "α_p", "practical absorption coefficient", "", "line", 0.05, 2, "absorption"),
     QuantityFacts(
@@ -72,7 +72,12 @@ _OTHER_NAMES = {
     "alphas": ("absorption coefficient", "Schallabsorptionsgrad", "Absorptionsgrad"),
     "dlalpha": ("DL_alpha_NRD",),
     "r": ("Schalldämm-Maß",),
-    "l'nt": ("L_nT",),
+    "r'": ("Bau-Schalldämm-Maß",),
+    "dn": ("Norm-Schallpegeldifferenz",),
+    "dnt": ("Standard-Schallpegeldifferenz",),
+    "ln": ("Norm-Trittschallpegel",),
+    "l'nt": ("L_nT", "Standard-Trittschallpegel"),
+    "deltal": ("Trittschallminderung",),
     "l'ntw": ("L_nT_w",),
     "deltalw+ci": ("delta_L_lin", "delta_L_w+CI_delta"),
 }

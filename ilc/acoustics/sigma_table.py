@@ -1,7 +1,7 @@
 """A table of precision, σ = m·y + n per quantity, condition and band, wherever it came from."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -49,6 +49,7 @@ class SigmaTable:
     kind: Kind = "file"
     scale: float | None = 1.0  # 8 if the bands are those of a 1:8 model; None: as the measurement's
     simulated: bool = False
+    unstated: tuple[str, ...] = ()  # "quantity" and "condition", if the file left them to be assumed
 
     def quantities(self) -> list[str]:
         """Return the quantities that have rows."""
@@ -59,7 +60,7 @@ class SigmaTable:
         if quantity in self.quantities():
             return self
         frame = self.frame.assign(quantity=self.frame["quantity"].replace("", quantity))
-        return SigmaTable(self.name, frame, self.kind, self.scale, self.simulated)
+        return replace(self, frame=frame)
 
     def rows(self, quantity: str, condition: str = "reproducibility") -> pd.DataFrame:
         """Return the rows of one quantity under one condition, in the order of their bands."""

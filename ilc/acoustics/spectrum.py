@@ -9,7 +9,8 @@ from ilc.acoustics.quantities import INSULATION, QuantityFacts, is_usual_unit, q
 from ilc.acoustics.ratings import RATING_OCTAVES
 from ilc.acoustics.recipes import scaled_bands
 from ilc.arrays import Floats, Ints
-from ilc.bands import band_label, bandwidth_of, nominal_band
+from ilc.bands import OCTAVES, band_label, bandwidth_of, nominal_band
+from ilc.codes import listing
 from ilc.defaults import Bandwidth
 from ilc.errors import InputError, Place
 
@@ -56,8 +57,13 @@ def measured_spectrum(
     _check_one_spectrum(rows, facts)
     _check_values(rows, facts)
     by_band = rows.groupby("band_hz", dropna=False)["value"].agg(["mean", "count", "std"])
+    told, warnings = _bandwidth(
+        scaled_bands(by_band.index[by_band["count"] > 0], 1 / scale), facts, bandwidth
+    )
+    if told == "octave":
+        # Octaves that were filled into a form of thirds leave its other rows empty.
+        by_band = by_band[np.isin(scaled_bands(by_band.index, 1 / scale), OCTAVES)]
     bands, values = by_band.index.to_numpy(float), by_band["mean"].to_numpy(float)
-    told, warnings = _bandwidth(scaled_bands(bands, 1 / scale), facts, bandwidth)
     if facts.name in INSULATION and len(bands) > 2 and np.nanmax(np.abs(values)) < 1.5:
         warnings.append(f"All values of {facts.symbol} are below 1.5 dB. Are they absorption coefficients?")
     repeats = by_band["count"].to_numpy(np.int64)
@@ -86,8 +92,8 @@ def _numbers(frame: pd.DataFrame) -> pd.DataFrame:
 def _check_one_spectrum(rows: pd.DataFrame, facts: QuantityFacts) -> None:
     for column in ("study", "specimen", "lab"):
         if column in rows and len(names := rows[column].unique()) > 1:
-            cause = f"There is more than one {column} here: '{names[0]}' and '{names[1]}'."
-            remedy = "Give one spectrum, or choose it with --sheet, --cells or --ignore."
+            cause = f"There is more than one {column} here: {listing(names)}."
+            remedy = "Give one spectrum, or choose it with --column HEADING=value, --sheet or --cells."
             raise InputError(cause, remedy, _place(rows, rows[column] == names[1]))
     if (twice := rows.filter(["band_hz", "replicate"]).duplicated()).any():
         cause = f"{band_label(rows['band_hz'][twice].iloc[0]) or 'The value'} is given twice."
@@ -108,7 +114,9 @@ def _check_values(rows: pd.DataFrame, facts: QuantityFacts) -> None:
     for unit in rows["unit"].dropna().unique() if "unit" in rows and facts.family else ():
         if not is_usual_unit(facts.name, unit):
             remedy = f"{facts.name} is given {f'in {facts.unit}' if facts.unit else 'as a plain number'}."
-            raise InputError(f"The values are in {unit}.", f"{remedy} Check --quantity.", _place(rows, None))
+            fitting = [name for name in ("alpha_s", "A_T", "A_obj", *INSULATION) if is_usual_unit(name, unit)]
+            remedy += f" Say what they are with --quantity: {', '.join(fitting)}." * bool(fitting)
+            raise InputError(f"The values are in {unit}.", remedy, _place(rows, None))
     low, high = _PLAUSIBLE.get(facts.name, _PLAUSIBLE_DB if facts.unit == "dB" else (-np.inf, np.inf))
     if (wrong := (rows["value"] < low) | (rows["value"] > high)).any():
         cause = f"{rows['value'][wrong].iloc[0]:g} cannot be a value of {facts.name} ({low:g} to {high:g})."

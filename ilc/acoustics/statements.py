@@ -14,7 +14,8 @@ from ilc.rounding import decimals_for, fixed, round_half_up
 def statement_decimals(facts: QuantityFacts, expanded: float) -> int:
     """Return two decimals for a coefficient and one for other quantities (ISO 12999-2:2020, clause 8).
 
-    There are more where U would otherwise read as zero. A quantity of no standard gets two digits of U.
+    A_obj has two, and there are more where U would otherwise read as zero.
+    A quantity of no standard gets two digits of U.
     """
     if facts.decimals is None:
         return decimals_for(expanded)

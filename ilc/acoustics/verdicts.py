@@ -32,7 +32,7 @@ ALLOWED_SHARE = 0.05  # of the bands, beyond their critical difference from a ro
 _AGREEMENT_FACTOR = 2.0
 _KEY = ["item", "band_hz"]
 _NUMBER = r"[-+]?\d+(?:[.,]\d+)?"
-_REQUIREMENT = re.compile(rf"([^=@]+?)\s*(?:@\s*({_NUMBER})\s*(?:Hz)?)?\s*=\s*({_NUMBER})\s*(?:dB)?")
+_REQUIREMENT = re.compile(rf"([^=@<>]+?)\s*(?:@\s*({_NUMBER})\s*(?:Hz)?)?\s*=\s*({_NUMBER})\s*(?:dB)?")
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,7 +47,8 @@ class Requirement:
     @classmethod
     def parse(cls, text: str, side: Literal["at_least", "at_most"]) -> "Requirement":
         """Read `R_w=52`, or `alpha_p@500=0.6` for one band."""
-        found = _REQUIREMENT.fullmatch(text.strip()) if len(text) < 200 else None
+        plain = re.sub(">=|≥" if side == "at_least" else "<=|≤", "=", text.strip())
+        found = _REQUIREMENT.fullmatch(plain) if len(text) < 200 else None
         if found is None:
             raise InputError(f"'{text}' is not a requirement.", "Write it as R_w=52, or as alpha_p@500=0.6.")
         band = float(found[2].replace(",", ".")) if found[2] else None

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ilc.acoustics.application import StatedUncertainty
-from ilc.acoustics.band_uncertainty import BEYOND_RANGE, OBJECT_RULES
+from ilc.acoustics.band_uncertainty import BEYOND_RANGE, NO_ROW, OBJECT_RULES
 from ilc.acoustics.coverage import covered_percent
 from ilc.acoustics.quantities import INSULATION, quantity_facts
 from ilc.acoustics.sigma_table import SIGMA_SYMBOL
@@ -92,7 +92,7 @@ def _gaps(stated: StatedUncertainty) -> Iterator[str]:
     lacking = frame[frame["u"].isna() & ~_is_never_tabulated(stated)]
     for reason, rows in lacking.groupby("note", sort=False):
         advice = ""
-        if "no row" in str(reason):
+        if reason == NO_ROW:
             advice = " Nothing is extrapolated."
             if name in INSULATION and stated.table.rows(name, stated.condition).empty:
                 listed = stated.table.frame.loc[stated.table.frame["quantity"] == name, "condition"].unique()
@@ -134,6 +134,11 @@ def _remarks(stated: StatedUncertainty) -> Iterator[str]:
     frame, spectrum = stated.frame, stated.spectrum
     if len(never := frame[_is_never_tabulated(stated)]):
         yield f"{stated.table.name} gives no uncertainty for {_named(never)}."
+    if unstated := stated.table.unstated:
+        yield (
+            f"{stated.table.name} has no column {' or '.join(unstated)}. Its rows were taken as "
+            f"{SIGMA_SYMBOL[stated.condition]} of {spectrum.facts.symbol}."
+        )
     if stated.unrated:
         yield f"Not rated: {'; '.join(stated.unrated)}."
     for note, rows in frame[frame["u"].notna() & ~frame["note"].isin(["", BEYOND_RANGE])].groupby(

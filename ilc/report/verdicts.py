@@ -97,7 +97,7 @@ def _requirements(rows: pd.DataFrame) -> Iterator[Finding]:
             confidence = f"k = {first['k']:g}, {_percent(first['k'], 1)} % one-sided"
             result = f"{_figure(first, 'value')} with U = {_figure(first, 'critical')} ({confidence})"
             text = f"The requirement {_label(first)} {limit} {_OUTCOMES[worst]}: the result is {result}."
-        yield Finding(_WEIGHTS[worst], text, link="#requirements")
+        yield Finding(_WEIGHTS[worst], text, link="#requirements", leading=True)
 
 
 def _percent(k: float, sides: int) -> str:

@@ -21,6 +21,10 @@ from ilc_storage.earlier_output import (
     with_fitted_range,
     with_study_facts,
 )
+from ilc_storage.reading.formats import load_sheets
+from ilc_storage.reading.options import ReadOptions
+from ilc_storage.reading.sheet import Remarks
+from ilc_storage.reading.words import Vocabulary
 
 _SD_COLUMNS = {f"{condition}_sd": condition for condition in CONDITIONS}
 _OF_A_STUDY = ["mean", "labs", "results"]
@@ -58,6 +62,12 @@ def load_table(
         name = ", ".join(filter(None, [name, *rows[["study", "specimen"]].iloc[0]]))
     elif path.stem in _WRITTEN_BY_ILC:
         rows = with_fitted_range(rows, path)
+    else:
+        rows = _with_unit_of_headings(rows, path)
+    is_stated = {
+        "quantity": (rows["quantity"] != "").any(),
+        "condition": any(name in rows for name in ("condition", "situation", *_SD_COLUMNS)),
+    }
     rows = one_pool(_as_lines(rows, path, is_study), quantity, scale, bandwidth)
     remedy = "Keep one of the two, or tell them apart in a column 'quantity' or 'condition'."
     refuse(rows, rows.duplicated(_KEY), "This band is in the table twice.", "band_hz", remedy)
@@ -67,7 +77,9 @@ def load_table(
     simulated = bool(rows["simulated"].iloc[0])
     if is_study:
         return SigmaTable(name, frame.reset_index(drop=True), "study", None, simulated)
-    return SigmaTable(name, frame.reset_index(drop=True), "file", float(rows["scale"].iloc[0]), simulated)
+    unstated = tuple(what for what, is_there in is_stated.items() if not is_there)
+    its_scale = float(rows["scale"].iloc[0])
+    return SigmaTable(name, frame.reset_index(drop=True), "file", its_scale, simulated, unstated)
 
 
 def table_file(
@@ -156,6 +168,19 @@ def _named(rows: pd.DataFrame, column: str, wanted: str, path: Path) -> pd.DataF
         hint = suggestion(wanted, names) or f"Choose from {listing(names)}."
         raise InputError(f"There is no {column} '{wanted}' here.", hint, Place(str(path)))
     return rows[rows[column] == wanted]
+
+
+def _with_unit_of_headings(rows: pd.DataFrame, path: Path) -> pd.DataFrame:
+    """Take the unit from a heading such as 'sigma [%]', where no column gives it."""
+    if "unit" in rows:
+        return rows
+    words, first_row = Vocabulary(ReadOptions()), int(rows["row"].iloc[0])
+    sheets = load_sheets(path, str(path), ReadOptions(), Remarks())[0]
+    headings = [
+        words.heading(cell) for sheet in sheets for row in sheet.rows[: first_row - 1] for cell in row
+    ]
+    units = [h.unit for h in headings if h.unit and h.word.replace(" ", "_") in ("n", "sigma", *_SD_COLUMNS)]
+    return rows.assign(unit=units[0]) if units else rows
 
 
 def _as_lines(rows: pd.DataFrame, path: Path, is_study: bool) -> pd.DataFrame:

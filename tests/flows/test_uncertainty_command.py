@@ -162,3 +162,47 @@ def test_the_report_opens_and_answers_the_questions(cli, open_page, tmp_path):
         "(54,6 ± 2,4)" in paragraph.text for paragraph in docx.Document(tmp_path / "report.docx").paragraphs
     )
     assert (tmp_path / "figures" / "spectrum.svg").exists()
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "item", "u"),
+    [
+        (
+            "f [Hz];T1 [s];T2 [s];αs Terz;αp Oktave\n500;6,6;2,2;0,49;0,5\n630;6,2;2,1;0,58;\n",
+            (),
+            "alpha_s",
+            0.0395,
+        ),
+        ("f [Hz];αs Terz;αp Oktave\n500;0,49;0,5\n630;0,58;\n", ("--quantity", "alpha_p"), "alpha_p", 0.04),
+        ("f [Hz];R [dB];Bezugskurve [dB]\n500;51,2;52\n630;53,0;53\n", (), "R", 1.8),
+        ("f [Hz];L1 [dB];L2 [dB];R [dB]\n500;95;44;51,2\n630;95;42;53,0\n", (), "R", 1.8),
+        ("f;Norm-Trittschallpegel [dB]\n400;51\n630;53\n", ("--condition", "B"), "L_n", 1.2),
+    ],
+)
+def test_the_result_is_found_among_the_columns_of_a_labs_sheet(stated, text, options, item, u):
+    first = stated(text, *options)[1].iloc[0]
+    assert (first["item"], first["u"]) == (item, pytest.approx(u))
+
+
+def test_the_output_of_ilc_absorption_is_a_spectrum(cli, stated, tmp_path):
+    room = tmp_path / "room"
+    cli("absorption", EXAMPLES / "model_room.toml", "--trials", "2000", "--no-report", "--out", room)
+    assert "--scale 8" in stated(room / "absorption.csv")[0]
+    frame = stated(room / "absorption.csv", "--scale", "8")[1].query("item == 'alpha_s'")
+    assert frame["value"].tolist() == pytest.approx(pd.read_csv(room / "absorption.csv")["alpha_s"].tolist())
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        ("band_hz;sigma [%]\n500;0,5\n", "does not apply: the table is in %"),
+        ("band_hz;sigma\n500;1,8\n", "does not apply: its σ is above 1"),
+        (
+            "band_hz;sigma;Bedingung\n500;0,01;C\n",
+            "no column quantity or condition. Its rows were taken as σ_R of α_s",
+        ),
+    ],
+)
+def test_a_table_of_something_else_is_not_applied_unremarked(stated, tmp_path, table, words):
+    (tmp_path / "own.csv").write_text(table, "utf-8")
+    assert words in stated(ABSORBER, "--table", tmp_path / "own.csv")[0]

@@ -217,3 +217,24 @@ def test_one_band_in_twenty_may_lie_beyond(first, beyond, verdict):
     assert (
         agrees(stated, round_robin(bands)).query("question == 'agrees_overall'")["verdict"].item() == verdict
     )
+
+
+def test_a_small_object_keeps_its_digits():
+    # u = (0.05 · 12 · 0.25 m² + 0.015 · 10 m²)/12 = 0.025 m² at 500 Hz; 0.0367 m² at 250 Hz.
+    stated = state([250, 500], [0.27, 0.25], "A_obj", objects=12, bandwidth="third")
+    assert stated.frame["statement"].tolist() == [
+        "A_obj at 250 Hz = (0.27 ± 0.07) m² (k = 2)",
+        "A_obj at 500 Hz = (0.25 ± 0.05) m² (k = 2)",
+    ]
+
+
+def test_octaves_in_a_form_of_thirds_are_octaves():
+    bands = thirds(100, 3150)
+    stated = state(bands, np.where(np.isin(bands, RATING_OCTAVES), 50.0, np.nan), "R")
+    assert stated.spectrum.bandwidth == "octave" and stated.frame.query("item == 'R'")["u"].isna().all()
+
+
+def test_a_requirement_may_repeat_its_sign_but_not_contradict_it():
+    assert Requirement.parse("Rw >= 53", "at_least") == Requirement("R_w", "at_least", 53)
+    with pytest.raises(InputError, match="not a requirement"):
+        Requirement.parse("Rw<=53", "at_least")

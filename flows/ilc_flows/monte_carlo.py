@@ -18,7 +18,7 @@ Digits: TypeAlias = Annotated[
 
 
 def show_result(title: str, tables: Iterable[Table], findings: Iterable[Finding], *, simulated: bool) -> None:
-    """Print a report's main tables in full, then its results and warnings."""
+    """Print a report's main tables in full, then its findings."""
     say(f"{title} (simulated)\n" if simulated else f"{title}\n")
     for table in tables:
         show_table(table.header, [list(map(str, row)) for row in table.rows], most=len(table.rows))
@@ -26,5 +26,5 @@ def show_result(title: str, tables: Iterable[Table], findings: Iterable[Finding]
     for finding in findings:
         if finding.weight == "warn":
             warn(f"Check: {finding.text}")
-        elif finding.weight == "ok":
+        else:
             say(finding.text)

@@ -130,8 +130,9 @@ def _statement(row: Mapping[Any, Any], shape_letters: str) -> str:
     facts = quantity_facts(row["item"])
     if row["item"] in STEPPED:
         letters = f" ({shape_letters})" if shape_letters and row["item"] == "alpha_w" else ""
-        interval = f"{row['low']:.2f} to {row['high']:.2f}"
-        return f"{facts.symbol} = {row['value']:.2f}{letters}, 95 % interval {interval}"
+        interval = f", 95 % interval {row['low']:.2f} to {row['high']:.2f}"
+        spread = interval if row["expanded"] else " in at least 95 % of the trials"
+        return f"{facts.symbol} = {row['value']:.2f}{letters}{spread}"
     decimals = decimals_for(row["expanded"])
     result = f"{fixed(row['value'], decimals)} ± {fixed(row['expanded'], decimals)}"
     return f"{facts.symbol} = {f'({result}) {facts.unit}' if facts.unit else result} (95 %)"

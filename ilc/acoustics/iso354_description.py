@@ -39,9 +39,9 @@ def check_keys(description: Mapping[str, Any]) -> None:
 def read_measurement(description: Mapping[str, Any], times: pd.DataFrame) -> Measurement:
     """Check a measurement's description, the content of its TOML file, and join it to the decay times."""
     check_keys(description)
-    scale = entries.number(description.get("scale", 1), "scale", 0)
-    if not 1 <= scale <= 100:
-        raise InputError(f"'scale' is {scale:g}.", "Give 8 for a 1:8 model, and 1 for a full-size room.")
+    scale = description.get("scale", 1)
+    if isinstance(scale, str) or not 1 <= entries.number(scale, "scale", 0) <= 100:
+        raise InputError(f"'scale' is {scale!r}.", "Give 8 for a 1:8 model, and 1 for a full-size room.")
     if (outliers := description.get("outliers", "remove")) not in ("remove", "keep"):
         raise InputError(f"'outliers' is {outliers!r}.", 'Give "remove" or "keep".')
     given = tuple(key for keys in _SIZES for key in keys if key in description)
@@ -73,7 +73,7 @@ def read_measurement(description: Mapping[str, Any], times: pd.DataFrame) -> Mea
         volume_m3=entries.read_input("volume_m3", description["volume_m3"]),
         size=() if objects else tuple(entries.read_input(key, description[key]) for key in given),
         objects=int(objects),
-        scale=scale,
+        scale=float(scale),
         same_sensor=entries.switch(description.get("same_sensor", False), "same_sensor"),
         correlation=(
             measured_correlation(decays)

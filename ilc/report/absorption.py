@@ -10,7 +10,7 @@ from ilc.acoustics.iso354_ranges import band_ranges
 from ilc.acoustics.quantities import quantity_facts
 from ilc.acoustics.ratings import absorption_class
 from ilc.bands import OCTAVES, band_label
-from ilc.codes import plural
+from ilc.codes import listing, plural
 from ilc.report.absorption_charts import input_label, sensitivity_figures, spectrum_figures, times_figure
 from ilc.report.charts import titled
 from ilc.report.document import Block, Bullets, Finding, Page, Parts, Section, Table, Text
@@ -20,7 +20,8 @@ from ilc.uncertainty.inputs import HALF_WIDTH_PER_U, Input
 
 _SCOPE = (
     "This is the uncertainty of one measurement in one room. Laboratories differ by more, since the model "
-    "knows nothing of the diffuseness of the sound field or of the mounting; ISO 12999-2 gives that scatter."
+    "knows nothing of the diffuseness of the sound field or of the mounting; for that "
+    "scatter (ISO 12999-2), give absorption.csv to 'ilc uncertainty'."
 )
 
 
@@ -59,13 +60,17 @@ def absorption_findings(result: AbsorptionResult) -> list[Finding]:
     ends = [bands.iloc[int(at)] for at in (bands["expanded"].argmin(), bands["expanded"].argmax())]
     least, most = (f"{two_digits(row['expanded'])}{unit} at {band_label(row['band_hz'])}" for row in ends)
     span = f"runs from {least} to {most}" if len(bands) > 1 else f"is {most}"
-    findings = [Finding("ok", f"The expanded uncertainty U of {facts.symbol} (95 %) {span}.", link="#result")]
+    findings = [
+        Finding(
+            "ok", f"The expanded uncertainty U of {facts.symbol} (95 %) {span}.", link="#result", leading=True
+        )
+    ]
     single = result.uncertainty[result.uncertainty["band_hz"].isna()]
     if len(single):
-        findings.append(Finding("ok", "; ".join(single["statement"]) + "."))
+        findings.append(Finding("ok", "; ".join(single["statement"]) + ".", leading=True))
     findings += [Finding("warn", text) for text in result.warnings]
     findings += stability_findings(result.sampling, [result.evaluation.simulation])
-    findings += _screening(measurement)
+    findings += [*_screening(measurement), *_exact_inputs(measurement)]
     return [*findings, *_drivers(result), Finding("note", _SCOPE)]
 
 
@@ -104,8 +109,18 @@ def _screening(measurement: Measurement) -> Iterator[Finding]:
                 measurement.band_hz,
                 np.isin(measurement.band_hz, measurement.times.loc[status == name, "band_hz"]),
             )
-            text = f"Grubbs' test: {count} of {len(status):,} decay times {fate} outliers (1 %), at {where}."
+            text = f"Grubbs' test at 1 %: {count} of {len(status):,} decay times {fate} outliers, at {where}."
             yield Finding("warn", text, link="#inputs")
+
+
+def _exact_inputs(measurement: Measurement) -> Iterator[Finding]:
+    climate = [
+        item for run in measurement.runs.values() for item in (run.temperature_c, run.humidity_percent)
+    ]
+    items = [measurement.volume_m3, *measurement.size, *climate]
+    if exact := dict.fromkeys(item.name.rpartition(".")[2] for item in items if item.is_exact):
+        text = f"U leaves out what was given without an uncertainty: {listing(exact)}."
+        yield Finding("warn", text, link="#inputs")
 
 
 def _drivers(result: AbsorptionResult) -> Iterator[Finding]:

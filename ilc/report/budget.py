@@ -129,7 +129,12 @@ def _tier_findings(result: BudgetResult, row: Mapping[str, Any]) -> Iterator[Fin
     )
     is_safe = holds_interval and row["gap"] <= 0.5 * row["mc_u"]
     opening = f"{tier}y = {statement} with k = {budget.k:g}."
-    if verdict == "yes":
+    if row["mc_u"] == 0 and row["u"] == 0:
+        text = (
+            f"{opening} No input moves the result: check the model, and that its numbers have decimal points."
+        )
+        yield Finding("warn", text, link="#budget")
+    elif verdict == "yes":
         yield Finding("ok", f"{opening} Monte Carlo confirms the law of propagation.", link="#monte-carlo")
     elif verdict == "undecided":
         text = f"{opening} {interval}; it takes more trials to judge the law of propagation."

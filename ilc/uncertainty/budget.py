@@ -107,6 +107,11 @@ def read_budget(description: Mapping[str, Any]) -> Budget:
         coverage=entries.number(description.get("coverage", 0.95), "coverage", 0.6, 0.999),
         simulated=entries.switch(description.get("simulated", False), "simulated"),
     )
+    if expression and "log" in expression.functions and budget.unit.strip().lower().startswith("db"):
+        raise InputError(
+            "In a model of decibels, 'log' could be either logarithm.",
+            "Write lg for base 10, or ln for base e.",
+        )
     correlated_groups(budget.model(tiers[-1]))
     return budget
 

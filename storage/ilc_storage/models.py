@@ -1,5 +1,6 @@
 """Read the TOML file of a budget or of an ISO 354 measurement."""
 
+import re
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,6 +14,8 @@ from ilc.errors import InputError, Place
 from ilc.uncertainty.budget import Budget, read_budget
 from ilc_storage.decay_times import read_decay_times, times_files
 from ilc_storage.toml_text import read_toml_text
+
+_WHOLE_READINGS = re.compile(r"^[^#\n]*?\breadings\s*=\s*(\[[-+\d,\s]*\])", re.MULTILINE)
 
 
 def load_model(path: str | Path) -> Budget | Measurement:
@@ -72,6 +75,7 @@ def _description(path: Path) -> dict[str, Any]:
             "This is not a TOML file.", "Give the file that describes the model.", Place(str(path))
         )
     text = read_toml_text(path)
+    _refuse_decimal_commas(text, path)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -79,3 +83,16 @@ def _description(path: Path) -> dict[str, Any]:
         from ilc_storage.settings_faults import invalid_toml
 
         raise invalid_toml(error, text, str(path)) from None
+
+
+def _refuse_decimal_commas(text: str, path: Path) -> None:
+    """Refuse [71,2, 70,8], which is valid TOML for four whole numbers."""
+    for found in _WHOLE_READINGS.finditer(text):
+        parts = re.split(r",\s+", found[1].strip("[], \t\n"))
+        if len(parts) > 1 and max(part.count(",") for part in parts) == 1:
+            pair = next(part for part in parts if "," in part)
+            raise InputError(
+                f"Among these readings, '{pair}' would count as two.",
+                "Write numbers with a decimal point, and a space after each comma between them.",
+                Place(str(path), row=text.count("\n", 0, found.start(1)) + 1),
+            )

@@ -6,10 +6,15 @@ from pathlib import Path
 from ilc.errors import InputError, Place
 
 MOST_BYTES = 2_000_000
+# Text copied from a page has no-break spaces, which TOML allows in strings and comments only.
+_TEXT_OR_ODD_SPACE = re.compile(
+    r"""("{3}.*?(?:"{3}|\Z)|'{3}.*?(?:'{3}|\Z)|"(?:\\.|[^"\\\n])*"?|'[^'\n]*'?|#[^\n]*)|[\xa0\u202f]""",
+    re.DOTALL,
+)
 
 
 def read_toml_text(path: Path) -> str:
-    """Return the text with plain line ends."""
+    """Return the text with plain line ends and spaces."""
     with path.open("rb") as file:
         content = file.read(MOST_BYTES + 1)
     if len(content) > MOST_BYTES:
@@ -19,4 +24,4 @@ def read_toml_text(path: Path) -> str:
         text = content.decode("utf-16" if content.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig")
     except UnicodeDecodeError:
         text = content.decode("cp1252", errors="replace")
-    return re.sub(r"\r\n?", "\n", text)
+    return _TEXT_OR_ODD_SPACE.sub(lambda found: found[1] or " ", re.sub(r"\r\n?", "\n", text))

@@ -196,3 +196,20 @@ def test_the_simulated_room_is_labelled_and_within_iso_354(tmp_path):
     measurement = load_measurement(tmp_path / "room.toml")
     assert measurement.simulated and measurement_warnings(measurement) == []
     assert measurement.band_hz[[0, -1]].tolist() == [63, 5000]
+
+
+def test_no_break_spaces_are_spaces_outside_text(tmp_path):
+    text = 'title\xa0= "50\xa0mm" # it\'s\n[inputs]\na =\xa0{ u = 2 }\n'
+    (tmp_path / "b.toml").write_text(text, "utf-8")
+    budget = load_budget(tmp_path / "b.toml")
+    assert (budget.title, budget.tier_uncertainties()) == ("50\xa0mm", {"total": pytest.approx(2)})
+
+
+def test_readings_with_decimal_commas_are_refused(tmp_path):
+    def readings(text):
+        (tmp_path / "b.toml").write_text(f"[inputs]\na = {{ readings = [{text}] }}\n", "utf-8")
+        return load_budget(tmp_path / "b.toml").sources[0].input.value
+
+    assert readings("1,2,3,6") == readings("1, 2, 3, 6") == readings("1,2,3,\n6") == 3
+    with pytest.raises(InputError, match="'71,2' would count as two"):
+        readings("71,2, 70,8, 71, 71,1")

@@ -15,6 +15,7 @@ from ilc.acoustics.iso354_ranges import measurement_warnings
 from ilc.acoustics.iso354_simulated import simulate_decays
 from ilc.acoustics.iso354_sweep import parse_sweep, sweepable, varied
 from ilc.errors import InputError
+from ilc.report.absorption import absorption_findings
 
 EXACT_AIR = {
     f"{state}.{key}": value
@@ -292,3 +293,10 @@ def test_a_comparison_finds_the_band_that_changed(room, times, result):
     both = compare_measurements(result, evaluate_absorption(other, trials=20_000)).set_index("band_hz")
     assert len(both) == 17 and both.index[both["verdict"] == "disagrees"].tolist() == [4000]
     assert both.loc[4000, "difference"] == pytest.approx(55.3 * 0.352 / 344.56 / 0.403 / 9 / 0.18, rel=0.001)
+
+
+def test_inputs_without_an_uncertainty_are_named(room):
+    findings = absorption_findings(evaluate_absorption(room({**EXACT_AIR, "volume_m3": 0.39}), trials=2000))
+    assert any(
+        f.text.endswith("uncertainty: volume_m3, temperature_c and humidity_percent.") for f in findings
+    )

@@ -164,3 +164,12 @@ def test_derivatives_survive_a_large_value():
 def test_a_heavy_tail_and_an_ambiguous_logarithm_get_a_warning():
     assert "Use the interval" in warnings(run("model = '1 / x'\ninputs.x = { value = 1, u = 0.5 }"))
     assert "natural logarithm" in warnings(run("model = 'log(x)'\ninputs.x = { value = 9, u = 0.1 }"))
+
+
+def test_log_is_refused_in_decibels():
+    with pytest.raises(InputError, match="lg for base 10"):
+        run("unit = 'dB(A)'\nmodel = '10 * log(x)'\ninputs.x = { value = 9, u = 0.1 }")
+
+
+def test_a_result_that_no_input_moves_is_doubted():
+    assert "No input moves" in warnings(run("model = 'max(x,0,5)'\ninputs.x = { value = 1, u = 0.1 }", 2000))

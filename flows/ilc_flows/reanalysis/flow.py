@@ -8,6 +8,7 @@ from uuid import UUID
 from prefect import flow, get_client, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
+from prefect.exceptions import TerminationSignal
 from prefect.flow_engine import run_flow_sync
 
 from ilc_flows.reanalysis.outcome import Outcome
@@ -42,7 +43,9 @@ def run_as_flow(job: Callable[[Stage], Outcome], *, label: str, flow_run: UUID |
             due = client.read_flow_run(flow_run)
     try:
         run_flow_sync(reanalysis, flow_run=due, parameters={})
-    except Exception:
+    except Exception as fault:
+        if _is_from_interrupt(fault):
+            raise KeyboardInterrupt from None
         if not outcomes:
             raise
         warn("The Prefect server was lost, so its pages do not show that this run is done.")
@@ -68,6 +71,13 @@ def prefect_stage(name: str, work: Callable[[Progress], Result], /) -> Result:
 
     stage()
     return results.pop()
+
+
+def _is_from_interrupt(fault: BaseException | None) -> bool:
+    """Prefect stumbles over an interrupt that comes while it sets up a task, and raises something else."""
+    if fault is None or isinstance(fault, KeyboardInterrupt | TerminationSignal):
+        return fault is not None
+    return _is_from_interrupt(fault.__context__)
 
 
 def _may_pass(task: Any, task_run: Any, state: Any) -> bool:

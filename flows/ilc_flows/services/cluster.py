@@ -37,6 +37,10 @@ _AHEAD = 128
 """Tasks handed over before their results are wanted: enough to keep workers busy, and no more in memory."""
 
 
+class WorkersDied(MemoryError):
+    """Several workers in turn died while they held a task."""
+
+
 @dataclass(frozen=True, slots=True)
 class ClusterChoice:
     """Which cluster a run uses. Without an address, a local one is started."""
@@ -100,12 +104,20 @@ class Cluster:
     ) -> Iterator[Result | Exception]:
         """Return each item's result in order, or the exception that it ended in."""
         waiting = iter(items)
-        running = deque(self._submit(function, item) for item in islice(waiting, _AHEAD))
+        running = deque((item, self._submit(function, item)) for item in islice(waiting, _AHEAD))
 
         def in_order() -> Iterator[Result | Exception]:
             while running:
-                running.extend(self._submit(function, item) for item in islice(waiting, 1))
-                yield self._outcome(running.popleft())
+                running.extend((item, self._submit(function, item)) for item in islice(waiting, 1))
+                item, future = running.popleft()
+                outcome = self._outcome(future)
+                if isinstance(outcome, WorkersDied):
+                    # Dask blames every task that a dying worker held, so this one gets a try on its own.
+                    while not all(other.done() for _, other in running):
+                        self._require_workers()
+                        time.sleep(0.5)
+                    outcome = self._outcome(self._submit(function, item))
+                yield outcome
 
         return in_order()
 
@@ -142,7 +154,7 @@ class Cluster:
                     self._require_workers()
                     continue
                 except KilledWorker:
-                    return MemoryError("It ended every worker that tried it, probably for want of memory.")
+                    return WorkersDied("It ended every worker that tried it, probably for want of memory.")
             if isinstance(outcome, dict):
                 raise _version_error("A worker that joined", outcome)
             return pickle.loads(outcome)
@@ -275,6 +287,8 @@ def _silence_dask() -> None:
 
 def _or_raise(outcome: Result | Exception) -> Result:
     if isinstance(outcome, Exception):
+        if isinstance(outcome, WorkersDied):
+            raise ServiceError(f"A task failed. {outcome}", "Give the workers more memory, or start fewer.")
         raise outcome
     return outcome
 

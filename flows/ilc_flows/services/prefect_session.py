@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from queue import Empty, Queue
+from queue import Empty
 from typing import Any
 
 from ilc_flows.services.on_worker import ServiceError
@@ -16,16 +16,16 @@ def prefect_session(server: Server) -> Iterator[None]:
     import httpx
     from prefect.events.worker import EventsWorker
     from prefect.logging.configuration import setup_logging
-    from prefect.logging.handlers import APILogWorker, PrefectConsoleHandler
+    from prefect.logging.handlers import APILogWorker
     from prefect.settings import PREFECT_API_URL, temporary_settings
 
     setup_logging()
     for logger in (logging.root, *logging.root.manager.loggerDict.values()):
         for handler in getattr(logger, "handlers", ()):
-            if isinstance(handler, PrefectConsoleHandler):
-                handler.setLevel(logging.CRITICAL + 1)
-    # What goes wrong in the background is said once, below, and not for every event.
-    logging.getLogger("prefect._internal").setLevel(logging.CRITICAL + 1)
+            if isinstance(handler, logging.StreamHandler) and type(handler).__module__.startswith("prefect"):
+                # A filter, for Prefect sets the levels anew as its modules load.
+                handler.addFilter(_nothing)
+    # What goes wrong in the background is said once, and not for every log line.
     logging.raiseExceptions = False
     server.wait()
     with temporary_settings({PREFECT_API_URL: server.api_url}):
@@ -48,10 +48,15 @@ def prefect_session(server: Server) -> Iterator[None]:
                 _send_the_rest(sender, seconds=0.1 if server.has_died else 60)
 
 
+def _nothing(record: logging.LogRecord) -> bool:
+    return False
+
+
 def _send_the_rest(sender: Any, *, seconds: float) -> None:
     """Wait so long at most. On exit Prefect would try each item on a lost server, for seconds apiece."""
     # It has no public way to drop them. Should this one go, the exit is only slower.
-    backlogs = [getattr(one, "_queue", Queue()) for one in list(getattr(sender, "_instances", {}).values())]
+    instances = list(getattr(sender, "_instances", {}).values())
+    backlogs = [one._queue for one in instances if hasattr(one, "_queue")]
     sender.drain_all(timeout=seconds)
     for backlog in backlogs:
         with suppress(Empty):

@@ -42,8 +42,8 @@ def test_only_what_changed_is_recomputed_and_the_cache_changes_no_byte(plain, cl
         ["b", "Tue", "10.9"],
     ]
     direct = ilc.precision.analysis.analyze(pd.read_csv(plain.root / "inbox/a/results.csv")).precision
-    written = pd.read_csv(plain.latest / "precision.csv", float_precision="round_trip")
-    assert written["reproducibility_sd"][0] == direct["reproducibility_sd"][0]
+    written = pd.read_csv(plain.latest / "precision.csv", dtype=str)
+    assert float(written["reproducibility_sd"][0]) == direct["reproducibility_sd"][0]
 
     cached = plain.csv_files()
     shutil.rmtree(plain.root / ".ilc")

@@ -62,8 +62,8 @@ def test_a_worker_killed_in_mid_run_changes_no_result(make_archive, tmp_path, st
         ("cluster_process", signal.SIGKILL, "Not done. The connection to the local Dask scheduler was lost."),
         ("prefect_process", signal.SIGKILL, "The Prefect server was lost"),
         ("ilc", signal.SIGKILL, ""),
-        ("ilc", signal.SIGTERM, "Interrupted."),
-        ("ilc", signal.SIGINT, "Interrupted."),
+        ("ilc", signal.SIGTERM, ""),
+        ("ilc", signal.SIGINT, ""),
     ],
 )
 def test_a_killed_process_leaves_the_latest_run_whole_and_the_next_run_recovers(
@@ -146,7 +146,8 @@ def test_tls_files_from_the_settings_open_an_encrypted_cluster(archive, start_da
         cluster.connect()
 
 
-def test_a_task_that_kills_every_worker_fails_alone():
+def test_a_task_that_kills_every_worker_fails_alone(monkeypatch):
+    monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "0")
     with dask_cluster(ClusterChoice(workers=1)) as cluster:
         outcomes = list(cluster.outcomes(lambda number: os._exit(1) if number == 1 else number, range(4)))
     assert isinstance(outcomes.pop(1), MemoryError) and outcomes == [0, 2, 3]

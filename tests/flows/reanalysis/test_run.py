@@ -139,3 +139,22 @@ def test_real_studies_in_one_workspace(make_archive, tmp_path, shared, start_ilc
         for row in published.itertuples():
             found = own.loc[row.specimen, columns[row.statistic]]
             assert found == pytest.approx(float(row.value), abs=row.tolerance + 1e-12)
+
+
+@pytest.mark.slow
+def test_changed_verdicts_and_signals_reach_the_webhook(make_archive, tmp_path, cluster, start_ilc, webhook):
+    def settings(sigma_pt, more=""):
+        notify = f'[notify]\nwebhook = "{webhook.url}"'
+        return f"trials = 200\n{notify}\n[studies.a.round]\nsigma_pt = {sigma_pt}\n{more}"
+
+    archive = make_archive(tmp_path / "archive", "a", settings(1.0), bands=[500])
+    archive.update(cluster)
+    archive.write("tiny.csv", "band_hz,m,n\n500,0,0.002\n")
+    archive.configure(settings(0.001, '[quantities.alpha_s]\ncompare = "tiny.csv"'))
+
+    assert start_ilc("run", archive.root, "--workers", 1).finish() == 0
+
+    (post,) = webhook.posts
+    assert post["event"] == "verdicts"
+    assert "alpha_s, 500 Hz, spread of the published table: agrees → disagrees" in post["text"]
+    assert "ok → action" in post["text"]

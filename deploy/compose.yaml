@@ -67,9 +67,9 @@ services:
 
   worker:
     <<: *ilc
-    # Docker restarts a worker, so it needs no nanny, which would listen on every interface.
-    command: [dask, worker, "tcp://scheduler:8786", --no-nanny, --nthreads, "1", --memory-limit, 2GiB,
-              --no-dashboard, --dashboard-address, "127.0.0.1:0"]
+    # Docker restarts a worker, so it needs no nanny.
+    command: [dask, worker, "tcp://scheduler:8786", --interface, eth0, --no-nanny, --nthreads, "1",
+              --memory-limit, 2GiB, --no-dashboard, --dashboard-address, "127.0.0.1:0"]
     environment: *s3
     volumes: [*workspace]
     deploy:

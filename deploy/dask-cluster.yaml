@@ -45,8 +45,8 @@ spec:
         - name: worker
           image: *image
           # The operator sets DASK_WORKER_NAME and DASK_SCHEDULER_ADDRESS.
-          args: [dask, worker, --name, $(DASK_WORKER_NAME), --no-nanny, --nthreads, "1", --memory-limit, 2GiB,
-                 --no-dashboard, --dashboard-address, "127.0.0.1:0"]
+          args: [dask, worker, --name, $(DASK_WORKER_NAME), --interface, eth0, --no-nanny, --nthreads, "1",
+                 --memory-limit, 2GiB, --no-dashboard, --dashboard-address, "127.0.0.1:0"]
           envFrom:
             - secretRef: { name: ilc-store }
           resources:

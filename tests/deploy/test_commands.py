@@ -1,4 +1,4 @@
-"""The commands of deploy/, started as plain processes. Only hosts, ports and paths are replaced."""
+"""The commands of deploy/, started as plain processes. Only addresses and paths are replaced."""
 
 import base64
 import os
@@ -55,9 +55,9 @@ class Machine:
         return re.sub(r"\$[{(](\w+)[^})]*[})]", lambda name: self.variables[name[1]], text)
 
     def command(self, words):
-        return [
-            LOOPBACK if a == "--host" else self.here(b) for a, b in zip(["", *words], words, strict=False)
-        ]
+        local = {"--host": LOOPBACK, "--interface": "lo"}
+        assert words[0] not in ("dask", "prefect") or local.keys() & set(words), "it would listen everywhere"
+        return [local.get(flag) or self.here(word) for flag, word in zip(["", *words], words, strict=False)]
 
     def start(self, name, words, environment=None, **options):
         given = {key: self.here(value) for key, value in (environment or {}).items() if value is not None}

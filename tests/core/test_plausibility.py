@@ -1,5 +1,7 @@
 """Slips are planted in made-up studies; the warning must name the lab that made them, and no other."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +10,7 @@ from hypothesis import strategies as st
 
 from ilc.bands import THIRDS
 from ilc.plausibility import plausibility_warnings
+from ilc.simulation import simulate
 
 BANDS = THIRDS[7:25]
 SHAPES = {
@@ -166,3 +169,47 @@ def test_any_results_in_any_order_give_the_same_warnings(rows):
     )
     results = results.drop_duplicates(["lab", "specimen", "band_hz"])
     assert found(results) == found(results[::-1])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("design", "fewest"),
+    [
+        ({"step": 0.01}, {"swap": 90, "one shifted": 10, "all shifted": 20}),
+        (
+            {"step": 0.01, "bands": THIRDS[8:24:3].tolist()},
+            {"swap": 90, "one shifted": 90, "all shifted": 90},
+        ),
+        ({"step": 0.1, "quantity": "R"}, {"swap": 40, "one shifted": 2, "all shifted": 25}),
+    ],
+    ids=["thirds", "octaves", "R"],
+)
+def test_how_often_slips_are_found_in_simulated_studies(design, fewest):
+    sound = simulate(studies=100, **design)
+    is_first = sound["lab"] == sound.groupby("study")["lab"].transform("first")
+    number = sound.groupby("study")["specimen"].transform(lambda codes: pd.factorize(codes)[0])
+    one, two = is_first & (number == 0), is_first & (number == 1)
+    bands = np.sort(sound["band_hz"].unique())
+    higher = sound["band_hz"].map(dict(pairwise(bands)))
+
+    def studies_warned(check, column, *changes):
+        results = sound.copy()
+        for rows, new in changes:
+            results.loc[rows, column] = new.to_numpy()
+        warnings = plausibility_warnings(results.dropna(subset="band_hz"))
+        return warnings["study"][warnings["check"] == check].nunique()
+
+    original, copy = (one & (sound["replicate"] == label) for label in "12")
+    counts = {
+        "percent": studies_warned("scale", "value", (is_first, 100 * sound["value"][is_first])),
+        "copy": studies_warned("copy", "value", (copy, sound["value"][original])),
+        "swap": studies_warned(
+            "swap", "specimen", (one, sound["specimen"][two]), (two, sound["specimen"][one])
+        ),
+        "one shifted": studies_warned("band_shift", "band_hz", (two, higher[two])),
+        "all shifted": studies_warned("band_shift", "band_hz", (is_first, higher[is_first])),
+    }
+    false = plausibility_warnings(sound)["study"].nunique()
+    print(design, "without a slip", false, counts)
+    assert false <= 3
+    assert all(count >= fewest.get(slip, 98) for slip, count in counts.items())

@@ -81,6 +81,7 @@ def _run(name: str, arguments: list[str]) -> int:
         version_flags=(),
         help_format="plaintext",
         result_action="return_value",
+        suppress_keyboard_interrupt=False,
     )
     try:
         return int(app(arguments, exit_on_error=False) or DONE)

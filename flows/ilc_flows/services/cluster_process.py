@@ -20,6 +20,8 @@ def main(workers: int) -> None:
             "distributed.worker.profile.enabled": False,
             "distributed.admin.system-monitor.gil.enabled": False,
             "distributed.comm.timeouts.connect": "120s",
+            # Dask gives a dead worker up after 15 s, and on a busy machine it takes longer to restart.
+            "distributed.deploy.lost-worker-timeout": "24h",
             "distributed.scheduler.http.routes": [],
             "distributed.worker.http.routes": [],
         }

@@ -103,7 +103,7 @@ def analyze_ruled(
             place_of(results, int(grouped.row[0]), "lab"),
         )
     rulings, censored = _rulings(ruled, results["study"]), _censored(grouped)
-    unfolded = unfold_summaries(grouped, factors)
+    unfolded = unfold_summaries(grouped, factors, derived)
     grouped, ruled = unfolded.grouped, replace(ruled, ruling=ruled.ruling[unfolded.source])
     observed = observe(grouped, (grouped.results["value"].notna().to_numpy() & ~ruled.excluded)[grouped.row])
     remove = outliers == "remove" and method != "robust"

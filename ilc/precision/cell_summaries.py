@@ -1,5 +1,6 @@
 """Cells that a lab reported as a mean with its standard deviation and number of results."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -27,11 +28,12 @@ class Unfolded:
     notes: dict[str, Bools]  # a sentence, and the levels at which it holds
 
 
-def unfold_summaries(grouped: Grouped, nested: tuple[str, ...]) -> Unfolded:
+def unfold_summaries(grouped: Grouped, nested: tuple[str, ...], derived: Sequence[str]) -> Unfolded:
     """Replace a row that is alone in its cell, and has sd and n, by n values with that mean and sd.
 
     Every test and estimate depends on a cell's results only through n, mean and sd (ISO 5725-2, forms B and
     C), so it comes out as from the results themselves. In a nested design the innermost group is the cell.
+    The `derived` quantities stay as they are: the sd beside a rating is that of one of its bands.
     """
     results, row = grouped.results, grouped.row
     sd_name, n_name = (
@@ -47,6 +49,7 @@ def unfold_summaries(grouped: Grouped, nested: tuple[str, ...]) -> Unfolded:
     # Beside the results themselves, sd and n may just repeat what those say.
     is_mean = np.where(size == 1, (has_sd | (n > 1)) & (n != 1), has_sd & (n > 1) & (n != size))
     level = grouped.cell_level[grouped.cell]
+    usable &= ~grouped.levels["quantity"].isin(derived).to_numpy()[level]
     notes = {
         note: np.bincount(level[rows], minlength=len(grouped.levels)) > 0
         for note, rows in ((FROM_SUMMARIES, usable), (SUMMARIES_UNUSED, is_mean & ~usable & ~np.isnan(value)))

@@ -148,12 +148,15 @@ def mandel_figures(cells: pd.DataFrame, name: str, *, nested: bool) -> list[Figu
 
 def scaled_axis(values: pd.Series, field: str, title: str, *, zero: bool = True, log: bool = False) -> Spec:
     """Return a quantitative encoding whose labels stay short at trace and at bulk levels."""
-    encoding = charts.number(field, title, zero=zero)
+    encoding, axis = charts.number(field, title, zero=zero), dict[str, object]()
     if not 1e-3 <= values.abs().max() < 1e5:
-        encoding["axis"] = {"labelExpr": "datum.value ? format(datum.value, '.12~e') : '0'", "tickCount": 6}
+        axis = {"labelExpr": "datum.value ? format(datum.value, '.12~e') : '0'", "tickCount": 6}
     if log:
         encoding["scale"] = {"type": "log", "nice": False, "padding": 15}
-    return encoding
+        decades = range(int(np.log10(values.min())) - 3, int(np.log10(values.max())) + 2)
+        ticks = [float(f"{digit}e{decade}") for decade in decades for digit in (1, 3)]
+        axis |= {"values": ticks, "tickCount": len(ticks), "format": "~r"}
+    return encoding | ({"axis": axis} if axis else {})
 
 
 def lab_axis(order: list[str]) -> Spec:

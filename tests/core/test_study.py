@@ -72,6 +72,13 @@ def test_a_ruling_for_another_study_passes():
     assert rated(study="other").rulings.empty
 
 
+def test_a_rating_does_not_take_the_sd_of_a_band():
+    means = FLAT[FLAT["replicate"] == "1"].assign(sd=0.01, n=3)
+    levels = rated(means).precision.groupby("quantity").first()
+    assert levels["repeatability_sd"].dropna().to_dict() == {"alpha_s": pytest.approx(0.01)}
+    assert "look like means" in levels["note"]["DL_alpha"]
+
+
 def test_percent_is_not_rated():
     analysis = rated(FLAT.assign(value=FLAT["value"] * 100), StudyOptions(unit="%"))
     assert analysis.studies[["quantity", "unit"]].to_numpy().tolist() == [["alpha_s", "%"]]

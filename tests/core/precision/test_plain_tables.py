@@ -1,5 +1,7 @@
 """Tables as an analytical chemist has them: other column names, extra columns, means with sd and n."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -94,7 +96,6 @@ def test_a_column_that_the_results_depend_on_is_named(frame, nested, column):
     assert f"'{column}'" in study_page(analysis, frame).ranked_findings()[0].text
 
 
-@pytest.mark.filterwarnings("ignore:The results depend on the column")
 def test_harmless_columns_are_seldom_named():
     studies = [
         simulated(levels=(1, 2, 3), days=2, runs=2, seed=seed).assign(study=seed) for seed in range(300)
@@ -102,7 +103,8 @@ def test_harmless_columns_are_seldom_named():
     frame = pd.concat(studies).assign(
         id=lambda f: range(len(f)), name=lambda f: f["lab"], land=lambda f: f["lab"] % 3
     )
-    precision = ilc.analyze(frame).precision
+    with warnings.catch_warnings(action="ignore"):
+        precision = ilc.analyze(frame).precision
     assert precision.loc[precision["note"].str.contains("depend"), "study"].nunique() <= 6
 
 

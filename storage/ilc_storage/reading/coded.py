@@ -40,7 +40,9 @@ class Coded:
     def to_array(self) -> pd.api.extensions.ExtensionArray:
         if len(self.codes) > CATEGORICAL_ABOVE:
             return pd.Categorical.from_codes(self.codes, pd.Index(self.labels, dtype="str"), validate=False)
-        return pd.array(pa.array(self.labels, pa.large_string()).take(self.codes), dtype=_TEXT)
+        texts = pa.array(self.labels, pa.large_string()).take(self.codes)
+        array: pd.api.extensions.ExtensionArray = pd.array(texts, dtype=_TEXT)
+        return array
 
 
 _TEXT = pd.StringDtype("pyarrow", na_value=np.nan)

@@ -22,6 +22,7 @@ _USUAL_PAGES = (("cp1252", _WESTERN), ("cp850", _WESTERN), ("mac_roman", _WESTER
 _OTHER_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
 # A file that has these beside its invalid bytes is UTF-8 with something else pasted into it.
 _UTF8_IN_LATIN_TEXT = re.compile(rb"\xc3[\x80-\xbf](?<=[A-Za-z]..)|\xc3[\x80-\xbf][a-z]|\xe2\x88\x92\d")
+_GARBLED = re.compile(r"[^\x00-\x7f\u00a0]{4}|[a-z][À-Þ][a-z]|[^\W\d_][³±¹–…§][^\W\d_]")
 _SAMPLE = 1 << 16
 
 
@@ -54,16 +55,18 @@ def decode(content: bytes, declared: str, file: str) -> tuple[str, str]:
 
 def is_plainly_western(text: str, encoding: str) -> bool:
     """Say whether a text read as Windows-1252 has no character that casts doubt on that."""
-    return encoding == "cp1252" and set(re.findall(r"[^\x00-\x7f]", text)) <= _WESTERN
+    return encoding == "cp1252" and _is_spelt_with(_WESTERN, text)
+
+
+def _is_spelt_with(letters: set[str], text: str) -> bool:
+    return set(re.findall(r"[^\x00-\x7f]", text)) <= letters and not _GARBLED.search(text)
 
 
 def _code_page(content: bytes) -> str:
     runs = islice(re.finditer(rb"[\x80-\xff][A-Za-z\x80-\xff]*", content), _SAMPLE)
     words = b" ".join(dict.fromkeys(content[max(run.start() - 3, 0) : run.end()] for run in runs))
     for page, letters in _USUAL_PAGES:
-        text = words[:_SAMPLE].decode(page, errors="replace")
-        is_garbled = re.search(r"[^\x00-\x7f\u00a0]{4}|[a-z][À-Þ][a-z]|[^\W\d_][³±¹–…§][^\W\d_]", text)
-        if set(re.findall(r"[^\x00-\x7f]", text)) <= letters and not is_garbled:
+        if _is_spelt_with(letters, words[:_SAMPLE].decode(page, errors="replace")):
             return page
     from charset_normalizer import from_bytes
 

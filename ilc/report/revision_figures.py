@@ -35,6 +35,7 @@ def coefficient_figures(subject: Subject, table: Regenerated) -> list[Figure]:
             _layer("datum.high != null", _BAND, y=number("low", title), y2={"field": "high"}),
             _layer("datum.value != null", {"type": "line"}, **lines),
         ]
+        layers = layers if limits["high"].notna().any() else layers[1:]
         # A layer of dots per table keeps them out of the legend, which then shows the dashes.
         layers += [
             _layer(f"datum.rank === {rank}", {**_DOTS, "color": colour}, y=lines["y"], tooltip=tips)

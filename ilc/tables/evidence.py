@@ -15,6 +15,22 @@ from ilc.precision.screening import screen
 from ilc.tables.fit import Points, points_of, reproducibility_design, within_share
 from ilc.tables.jackknife import influence, without_each_lab
 
+_CELLS_PER_BLOCK = 250_000
+
+
+@dataclass(frozen=True, slots=True)
+class PoolCells:
+    """The cells that the rulings left, by level and lab, as numbers only: an archive can have millions."""
+
+    levels: pd.DataFrame  # the `LEVEL` that each code stands for
+    level: Ints
+    count: Floats
+    mean: Floats
+    variance: Floats
+    kept: Bools
+    lab: Ints
+    identity: Ints
+
 
 @dataclass(frozen=True, slots=True)
 class Block:
@@ -51,7 +67,7 @@ class Evidence:
     points: Points
     points_with_outliers: Points
     within_share: Floats  # σ_r²/σ_R² per band
-    influences: Influences
+    influences: Sequence[Influences]
     identities: int
 
     def grid(self, values: np.ndarray | pd.Series, gap: float = 0.0) -> Floats:
@@ -70,12 +86,11 @@ class Evidence:
         return np.bincount(np.unique(pairs) % len(self.band_hz), minlength=len(self.band_hz))
 
 
-def gather(condition: Condition, levels: pd.DataFrame, cells: pd.DataFrame) -> Evidence:
+def gather(condition: Condition, levels: pd.DataFrame, cells: PoolCells) -> Evidence:
     """Arrange levels and their cells.
 
-    `levels` has `LEVEL`, mean, sd, sd_all, removes_outliers, robust, and a dof that is NaN where it
-    is the one-way analysis's. `cells` is `Analysis.cells` with integers `lab_code` and `identity`, and may
-    hold other levels too.
+    `levels` has `LEVEL`, mean, sd, sd_all, removes_outliers, robust, and a dof that is NaN where it is the
+    one-way analysis's. `cells` may hold other levels too.
     """
     levels = levels.sort_values(["band_hz", "study", "quantity", "specimen"], ignore_index=True)
     band_hz, band = np.unique(levels["band_hz"].to_numpy(float), return_inverse=True)
@@ -100,8 +115,8 @@ def gather(condition: Condition, levels: pd.DataFrame, cells: pd.DataFrame) -> E
         points,
         _points(condition, whole, whole.mean, levels, "sd_all", own_dof),
         within_share(anova),
-        Influences(*map(np.concatenate, zip(*terms, strict=True))),
-        int(cells["identity"].max()) + 1,
+        terms,
+        int(cells.identity.max()) + 1,
     )
 
 
@@ -133,25 +148,22 @@ def _points(
     return points_of(mean, _on_grid(levels, levels[column], np.nan), dof, noise)
 
 
-def _blocks(levels: pd.DataFrame, cells: pd.DataFrame) -> Iterator[Block]:
-    taking_part = cells[(cells["status"] != "excluded") & (cells["results"] > 0)]
-    cells = taking_part.merge(levels[LEVEL].reset_index(names="row"), on=LEVEL)
-    cells = cells.sort_values(["row", "lab_code"], ignore_index=True)
-    row = cells["row"].to_numpy()
-    labs = np.bincount(row, minlength=len(levels))
-    first = np.cumsum(labs) - labs
-    count, mean, sd = (np.nan_to_num(cells[name].to_numpy(float)) for name in ("results", "mean", "sd"))
-    kept = (cells["status"] != "removed").to_numpy()
-    lab, identity = cells["lab_code"].to_numpy(), cells["identity"].to_numpy()
+def _blocks(levels: pd.DataFrame, cells: PoolCells) -> Iterator[Block]:
+    code = levels[LEVEL].merge(cells.levels.reset_index(names="code"), "left", LEVEL)["code"].to_numpy(int)
+    per_level = np.bincount(cells.level)
+    labs, first = per_level[code], (np.cumsum(per_level) - per_level)[code]
+    count, mean, kept, lab, identity = cells.count, cells.mean, cells.kept, cells.lab, cells.identity
 
     # One round of 500 labs must not pad every level of the archive to that size.
     kinds = levels[["removes_outliers", "robust"]].assign(size=np.ceil(np.log2(np.maximum(labs, 16))))
+    # One block of millions of cells would double the memory with its working arrays.
+    kinds["piece"] = np.cumsum(labs) // _CELLS_PER_BLOCK
     for _, group in kinds.groupby(list(kinds.columns)):
         rows = group.index.to_numpy()
         place = np.arange(labs[rows].max())[:, None]
         present = place < labs[rows]
         at = np.where(present, first[rows] + place, 0)
-        block = Cells(count[at] * present, mean[at], sd[at] ** 2)
+        block = Cells(count[at] * present, mean[at], cells.variance[at])
         # A robust estimate resists outliers as if they were removed, and is treated so from here on.
         robust = bool(group["robust"].iloc[0])
         yield Block(
@@ -167,7 +179,7 @@ def _blocks(levels: pd.DataFrame, cells: pd.DataFrame) -> Iterator[Block]:
 
 def _influences(
     condition: Condition, block: Block, anova: Anova, points: Points, is_one_way: Bools
-) -> tuple[np.ndarray, ...]:
+) -> Influences:
     left_out = without_each_lab(block.cells, block.counted, anova)
     name = "repeatability_variance" if condition == "repeatability" else "reproducibility_variance"
     # Relative to the one-way figure, so that it carries over to an estimate by REML or a robust method.
@@ -176,4 +188,5 @@ def _influences(
     sd = influence(relative, block.counted) * (points.sd * is_one_way)[place]
     mean = influence(left_out.mean, block.counted)
     lab, level = np.nonzero(block.counted)
-    return block.band[level], block.slot[level], block.identity[lab, level], sd[lab, level], mean[lab, level]
+    band, slot = (index[level] for index in place)
+    return Influences(band, slot, block.identity[lab, level], sd[lab, level], mean[lab, level])

@@ -48,21 +48,14 @@ def line_errors(evidence: Evidence, lines: Lines) -> LineErrors:
     A⁻¹·Σ ν/σ²·(level, 1)·(Δs − m·Δmean). The squares of these moves add up to the jackknife's covariance,
     with no fit repeated. What the residuals hold beyond the labs' share is scatter between specimens, τ²σ².
     """
-    points, terms = evidence.points, evidence.influences
+    points = evidence.points
     sigma = lines.sigma(points.level)
     weight = weights(points, sigma)
     both_free = lines.free[:, :, None] & lines.free[:, None, :]
     inverse = _inverse(moments(weight, points.level) * both_free)
 
-    bands, at = len(lines.m), (terms.band, terms.slot)
-    move = terms.sd - lines.m[terms.band] * terms.mean
-    pull = weight[at] * move
-    key, size = terms.identity * bands + terms.band, evidence.identities * bands
-    scores = np.stack([np.bincount(key, pull * x, size) for x in (points.level[at], 1.0)], axis=-1)
-    lab_terms = np.einsum("bij,ubj->ubi", inverse, scores.reshape(-1, bands, 2))
-
-    level_key = np.ravel_multi_index(at, sigma.shape)
-    variance, seen = (np.bincount(level_key, x**2, sigma.size).reshape(sigma.shape) for x in (move, terms.sd))
+    scores, variance, seen = _sums_over_cells(evidence, lines, weight)
+    lab_terms = np.einsum("bij,ubj->ubi", inverse, scores)
     # Where no lab can be spared, as with two labs, normal theory gives the variance of s.
     normal = sigma**2 * (c4(points.dof) ** -2 - 1)
     assumed = np.where(seen > 0, 0.0, normal)
@@ -90,6 +83,20 @@ def line_errors(evidence: Evidence, lines: Lines) -> LineErrors:
         np.where(scatter_dof > 0, np.sqrt(tau_squared), np.nan),
         lab_terms,
     )
+
+
+def _sums_over_cells(evidence: Evidence, lines: Lines, weight: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return each lab's score per band, and each level's jackknife variance of the residual and of s."""
+    bands, means = len(lines.m), evidence.points.level.ravel()
+    scores, squares = np.zeros((2, evidence.identities * bands)), np.zeros((2, weight.size))
+    for terms in evidence.influences:
+        level = np.ravel_multi_index((terms.band, terms.slot), weight.shape)
+        move = terms.sd - lines.m[terms.band] * terms.mean
+        pull, lab = weight.ravel()[level] * move, terms.identity * bands + terms.band
+        scores += np.array([np.bincount(lab, x, scores.shape[1]) for x in (pull * means[level], pull)])
+        squares += np.array([np.bincount(level, x**2, weight.size) for x in (move, terms.sd)])
+    variance, seen = squares.reshape(2, *weight.shape)
+    return scores.T.reshape(-1, bands, 2), variance, seen
 
 
 def _inverse(matrix: Floats) -> Floats:

@@ -111,7 +111,11 @@ def fit_table(pool: Pool, evidence: Evidence, compared: Compared, options: Table
         study_influence(evidence, lines, form, at[:, 1]),
         _overall(lines, errors, compared.lines, at[:, 1]),
     )
-    return Fitted(table, evidence, lines, errors, at, compared.lines, draft)
+    # A large archive's cells are most of the memory, and only the cross-checks need them again.
+    blocks = () if evidence.condition == "repeatability" else evidence.blocks
+    return Fitted(
+        table, replace(evidence, influences=(), blocks=blocks), lines, errors, at, compared.lines, draft
+    )
 
 
 def with_ratio(between: Fitted, within: Fitted) -> Fitted:

@@ -66,6 +66,7 @@ def regenerate(
     options = {canonical_quantity(name): chosen for name, chosen in (options or {}).items()}
     compare = {canonical_quantity(name): table for name, table in (compare or {}).items()}
     pools = pool_studies(analysis.studies, unnamed=unnamed)
+    correlation = study_correlation(analysis, seed=seed)
     fits = list(_fit_pools(analysis, pools, options, compare, links))
     trials = number_of_trials([fit.evidence for fit in fits if _is_checked(fit)], trials)
     checks = {at: _crosscheck(fit, seed, trials) for at, fit in enumerate(fits) if _is_checked(fit)}
@@ -76,7 +77,7 @@ def regenerate(
         _listing(analysis.studies, pools, tables),
         sorted(missing_studies),
         *_use_of_links(analysis, links),
-        study_correlation(analysis, seed=seed),
+        correlation,
     )
 
 
@@ -120,21 +121,18 @@ def _fit_pools(
     compare: Mapping[str, SigmaTable],
     links: pd.DataFrame | None,
 ) -> Iterator[Fitted]:
-    frames = (
-        with_repeatability_dof(analysis),
-        analysis.cells.drop(columns=["mandel_h", "mandel_k", "reason"]),
-    )
-    positions = [frame.groupby(STUDY, observed=True).indices for frame in frames]
+    precision = with_repeatability_dof(analysis)
+    # As categories, the text of millions of cells takes a few bytes each.
+    texts = {name: analysis.cells[name].astype("category") for name in (*STUDY, "specimen", "lab", "status")}
+    cells = analysis.cells[["band_hz", "results", "mean", "sd"]].assign(**texts)
+    positions = cells.groupby(STUDY, observed=True).indices
     for pool, studies in pools.items():
-        keys = list(studies[STUDY].itertuples(index=False, name=None))
-        precision, cells = (
-            frame.take(np.concatenate([rows.get(key, np.zeros(0, int)) for key in keys]))
-            for frame, rows in zip(frames, positions, strict=True)
-        )
+        keys = studies[STUDY].itertuples(index=False, name=None)
+        rows = np.concatenate([positions.get(key, np.zeros(0, int)) for key in keys])
         chosen = options.get(pool.quantity, TableOptions())
         fits = [
             fit_table(pool, evidence, compared_with(pool, evidence, compare), chosen)
-            for evidence in evidence_by_condition(studies, precision, with_lab_codes(cells, links))
+            for evidence in evidence_by_condition(studies, precision, with_lab_codes(cells.take(rows), links))
         ]
         if fits and fits[-1].table.condition == "repeatability":
             fits[:-1] = [with_ratio(fit, fits[-1]) for fit in fits[:-1]]

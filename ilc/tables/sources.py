@@ -8,14 +8,14 @@ import pandas as pd
 from ilc.columns import LEVEL
 from ilc.defaults import Condition
 from ilc.precision.outcome import Analysis
-from ilc.tables.evidence import Evidence, gather
+from ilc.tables.evidence import Evidence, PoolCells, gather
 
 STUDY = ["study", "quantity"]
 _OWN_DOF = "repeatability_dof"
 
 
-def with_lab_codes(cells: pd.DataFrame, links: pd.DataFrame | None) -> pd.DataFrame:
-    """Add `lab_code`, a number per lab of a study, and `identity`, which linked labs share."""
+def with_lab_codes(cells: pd.DataFrame, links: pd.DataFrame | None) -> PoolCells:
+    """Return `Analysis.cells` with a number per lab of a study, and an identity that linked labs share."""
     grouped = cells.groupby(["study", "lab"], observed=True)
     labs = grouped.size().index.to_frame(index=False).astype("str")
     identity = np.arange(len(labs))
@@ -25,8 +25,17 @@ def with_lab_codes(cells: pd.DataFrame, links: pd.DataFrame | None) -> pd.DataFr
         linked = name.notna().to_numpy()
         identity[linked] = len(labs) + pd.factorize(name[linked])[0]
         identity = pd.factorize(identity)[0]
-    code = grouped.ngroup().to_numpy()
-    return cells.assign(lab_code=code, identity=identity[code])
+    lab = grouped.ngroup().to_numpy(np.int64)
+    by_level = cells.groupby(LEVEL, observed=True, dropna=False)
+    levels = by_level.size().index.to_frame(index=False).astype(dict.fromkeys(LEVEL[:3], "str"))
+    level = by_level.ngroup().to_numpy(np.int64)
+    order = np.lexsort((lab, level))
+    order = order[((cells["status"] != "excluded") & (cells["results"] > 0)).to_numpy()[order]]
+    count, mean, sd = (
+        np.nan_to_num(cells[name].to_numpy(float)[order]) for name in ("results", "mean", "sd")
+    )
+    kept = (cells["status"] != "removed").to_numpy()[order]
+    return PoolCells(levels, level[order], count, mean, sd**2, kept, lab[order], identity[lab[order]])
 
 
 def with_repeatability_dof(analysis: Analysis) -> pd.DataFrame:
@@ -38,7 +47,7 @@ def with_repeatability_dof(analysis: Analysis) -> pd.DataFrame:
 
 
 def evidence_by_condition(
-    studies: pd.DataFrame, precision: pd.DataFrame, cells: pd.DataFrame
+    studies: pd.DataFrame, precision: pd.DataFrame, cells: PoolCells
 ) -> Iterator[Evidence]:
     """Yield the evidence on σ_R, σ_situ and σ_r, as far as the studies of one pool give any.
 

@@ -25,10 +25,10 @@ def with_lab_codes(cells: pd.DataFrame, links: pd.DataFrame | None) -> PoolCells
         linked = name.notna().to_numpy()
         identity[linked] = len(labs) + pd.factorize(name[linked])[0]
         identity = pd.factorize(identity)[0]
-    lab = grouped.ngroup().to_numpy(np.int64)
+    lab = np.asarray(grouped.ngroup(), np.int64)
     by_level = cells.groupby(LEVEL, observed=True, dropna=False)
     levels = by_level.size().index.to_frame(index=False).astype(dict.fromkeys(LEVEL[:3], "str"))
-    level = by_level.ngroup().to_numpy(np.int64)
+    level = np.asarray(by_level.ngroup(), np.int64)
     order = np.lexsort((lab, level))
     order = order[((cells["status"] != "excluded") & (cells["results"] > 0)).to_numpy()[order]]
     count, mean, sd = (

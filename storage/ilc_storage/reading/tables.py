@@ -17,6 +17,7 @@ from ilc_storage.reading.units import unit_alone
 from ilc_storage.reading.words import Vocabulary, column_name, fold
 
 _OTHER_WORDS = {
+    "value": ("certified value", "reference value", "assigned value", "accepted value", "referenzwert"),
     "action": ("aktion", "entscheidung", "decision", "ruling"),
     "reason": ("grund", "begrundung", "raison", "motif", "justification"),
     "identity": ("identitat", "identite"),
@@ -97,9 +98,8 @@ def _header(
             raise InputError(cause, remedy, sheet.place(top))
     for index, name in names.items():
         if listing.count(name) > 1:
-            raise InputError(
-                f"Two columns are the '{name}'.", "Remove or rename one.", sheet.place(top, index)
-            )
+            remedy = "Remove or rename one: headings must differ by more than case."
+            raise InputError(f"Two columns are the '{name}'.", remedy, sheet.place(top, index))
     return sheet, top, names
 
 
@@ -141,7 +141,9 @@ def _number(cell: Cell, place: Place, parser: ValueParser) -> float:
     try:
         value, censored, _ = parser.parse(cell)
     except InputError as error:
-        raise InputError(error.cause, error.remedy, place) from None
+        # The reader's flags are for results, and do not reach these tables.
+        remedy = "Write a plain number such as 1.25 or 1250, or leave the cell empty."
+        raise InputError(error.cause, remedy if "--" in error.remedy else error.remedy, place) from None
     if censored:
         raise InputError(f"{quoted(cell)} is a limit, and a number is needed here.", "", place)
     return value

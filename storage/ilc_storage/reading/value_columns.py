@@ -187,10 +187,11 @@ def _evident_values(columns: list[Column], plan: Plan, block: Block) -> list[Col
     if len(named) > 1 and len(plan.levels) == 1:
         plain = [column for column in named if column.heading.word == "value"]
         if len(plain) != 1:
-            first, second = (column.heading.text for column in named[:2])
+            first, second = (c.heading.text for c in sorted(named, key=lambda c: c.heading.rank)[:2])
             raise InputError(
                 f"Both {quoted(first)} and {quoted(second)} could hold the results.",
-                f"Head replicates 'Run 1' and 'Run 2', or choose with {column_option(first, 'value')}.",
+                f"Head replicates 'Run 1' and 'Run 2', or choose with {column_option(first, 'value')}. "
+                f'If the other is the nominal level, add --column "{second}=specimen".',
                 block.sheet.place(block.header[-1].row, named[1].index),
             )
         return plain

@@ -34,6 +34,7 @@ from ilc_storage.reading import ReadOptions, limits, read_file, read_results
         ("lab,250 Hz,5OO Hz\nA,1,2", ["'5OO Hz'"]),
         ("lab,band,value\nA,25.000,1", ["25 Hz or 25000 Hz"]),
         ("lab,run,value\nA,1,5\nA,1,6", ["row 3", "6.0 here, but 5.0 at row 2"]),
+        ("Lab,Concentration,Result\nA,1,2", ["Result=value", "Concentration=specimen"]),
         ("lab,value,value\nA,1,2", ["could hold the results"]),
         ("lab,Sample,Material,value\nA,1,x,5\nA,2,x,6", ["could be the specimen"]),
         ("Lab,Mean,Weight\nA,1,2", ["'Mean' or 'Weight'"]),

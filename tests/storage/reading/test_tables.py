@@ -73,6 +73,12 @@ def test_links_count_once(save):
     assert links[["study", "lab", "identity"]].to_numpy().tolist() == [["s", "001", "PTB"], ["t", "7", "PTB"]]
 
 
+def test_certified_value_is_the_value(save):
+    assert read_table(save("Sample,Certified value\nx,1.5"), ["value"], ["value"])["value"].tolist() == [1.5]
+    with pytest.raises(InputError, match="Write a plain number"):
+        read_table(save("Sample,Certified value\nx,#DIV/0!"), ["value"], ["value"])
+
+
 def test_numbers_of_a_table(save):
     table = read_table(save("Frequency;m;n\n1,25 kHz;0,04;1,125\n;;2"), ["m", "n"], ["band_hz", "m", "n"])
     assert table[["band_hz", "m", "n"]].fillna(-1).to_numpy().tolist() == [[1250, 0.04, 1.125], [-1, -1, 2]]

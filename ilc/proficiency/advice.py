@@ -6,12 +6,12 @@ from itertools import combinations
 from statistics import median
 from typing import Any
 
+import numpy as np
+
 from ilc.codes import listing
 from ilc.proficiency.scores import CONTRADICTS
-from ilc.proficiency.signals import DECIMALS, WARNING
-from ilc.rounding import fixed
+from ilc.proficiency.signals import SIGNALS, WARNING, as_printed
 
-_SIGNALS = ("warning", "action")
 _MOST_SPECIMENS = 12  # searched for an exchange
 _NEXT_THIRD = 1.4  # between the ratios of neighbouring thirds and of the next but one
 _GENEROUS_U = 3.0  # U above this many σ_pt: u above 1.5 σ_pt (ISO 13528:2022, 9.8)
@@ -20,22 +20,24 @@ _GENEROUS_U = 3.0  # U above this many σ_pt: u above 1.5 σ_pt (ISO 13528:2022,
 def advice_for(cells: Sequence[Any]) -> list[str]:
     """Return hints from one lab's rows of `Round.cells` for one quantity. They are guesses, not findings."""
     scored = [cell for cell in cells if cell.signal != "not_scored"]
-    flagged = [cell for cell in scored if cell.signal in _SIGNALS]
-    hints = [_factor(flagged) or _exchange(scored) or _pattern(scored, flagged)] if flagged else []
+    flagged = [cell for cell in scored if cell.signal in SIGNALS]
+    slip = (_factor(flagged) or _exchange(scored)) if flagged else ""
+    hints = [slip or _pattern(scored, flagged)] if flagged else []
     if contradicted := [cell for cell in cells if CONTRADICTS in cell.own_note]:
         hints.append(
             f"Your censored result{where(contradicted)} lies far from the assigned value. "
             "Check the limit that you state, and whether your method finds this much."
         )
     fine = [cell for cell in scored if cell.signal == "ok"]
-    if tight := [
-        cell for cell in fine if abs(cell.zeta) > 0 and abs(float(fixed(cell.zeta, DECIMALS))) > WARNING
-    ]:
+    if tight := [cell for cell in fine if as_printed(np.array(cell.zeta)) > WARNING]:
         hints.append(
             f"Your score is acceptable{where(tight)}, but ζ is above 2: you deviate by more than your stated "
             "uncertainty allows. Check your uncertainty budget for a missing term."
         )
-    if wide := [cell for cell in scored if cell.uncertainty > _GENEROUS_U * cell.sigma_pt]:
+    # After a slip, U belongs to another unit or specimen than σ_pt does.
+    if wide := [
+        cell for cell in (fine if slip else scored) if cell.uncertainty > _GENEROUS_U * cell.sigma_pt
+    ]:
         hints.append(
             f"Your expanded uncertainty{where(wide)} is above 3 σ_pt. Check its unit and its budget."
         )

@@ -17,7 +17,7 @@ from ilc.robust.order import made, median, niqr
 from ilc.robust.pairwise import q_method, qn
 
 NAMES = {"algorithm-a": "Algorithm A", "q": "the Q method", "qn": "Qn", "made": "MADe", "niqr": "nIQR"}
-_OWN_SPREAD = {"algorithm-a": "algorithm-a", "q-hampel": "q", "median": "made"}
+OWN_SPREAD = {"algorithm-a": "algorithm-a", "q-hampel": "q", "median": "made"}
 _TINY = 1e-200
 _INFLATED = 3.0  # times MADe
 _UNRESOLVED = 5  # steps
@@ -77,7 +77,7 @@ class Consensus:
         times MADe, or above three steps where ties make MADe zero.
         """
         if method == "robust":
-            method = _OWN_SPREAD[self._scoring.consensus_method]
+            method = OWN_SPREAD[self._scoring.consensus_method]
             method = "niqr" if (method, self._scoring.spread_method) == ("made", "niqr") else method
         raw, floor = self.raw_spread(method), np.maximum(self.step / math.sqrt(12), _TINY)
         made_serves = self.made >= floor
@@ -107,7 +107,7 @@ class Consensus:
         Where the method's spread is distrusted, the value is the median.
         """
         method, spread = self._scoring.consensus_method, self.spread()
-        trusted = spread.method == _OWN_SPREAD[method]
+        trusted = spread.method == OWN_SPREAD[method]
         found = self.hampel if method == "q-hampel" else self.algorithm_a.mean
         value = np.where(trusted & (method != "median"), found, self.median)
         enough = self.labs >= FEWEST_FOR_VALUE

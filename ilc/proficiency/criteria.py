@@ -1,7 +1,6 @@
 """The assigned value and σ_pt of each level, from whichever source the organiser chose."""
 
 import re
-import unicodedata
 
 import numpy as np
 import pandas as pd
@@ -13,8 +12,8 @@ from ilc.bands import bandwidth_of
 from ilc.errors import InputError, suggestion
 from ilc.options import StudyOptions
 from ilc.proficiency.consensus import Consensus, Estimate
-from ilc.proficiency.given import numbers_of, per_level, place_of
-from ilc.proficiency.grid import USUAL_K, Grid, joined, note_where
+from ilc.proficiency.given import numbers_of, per_level, place_of, plain_unit, require_keys, require_own_round
+from ilc.proficiency.grid import USUAL_K, Grid, is_no_coverage_factor, joined, note_where
 from ilc.proficiency.options import ASSIGNED_METHODS, FEWEST_FOR_SPREAD, SIGMA_METHODS, Scoring
 
 PERCENTAGE = re.compile(r"(\d+(?:[.,]\d+)?)\s*%")
@@ -39,6 +38,13 @@ def check_scoring(scoring: Scoring) -> None:
             raise InputError(f"'{given}' is no method for {setting}.", hint)
     if isinstance(scoring.sigma_pt, int | float) and not 0 < scoring.sigma_pt < np.inf:
         raise InputError(f"sigma_pt is {scoring.sigma_pt:g}.", "Give a number above zero.")
+    for setting in ("u_assigned", "sigma_pt_min", "sigma_pt_max"):
+        if not 0 <= (figure := getattr(scoring, setting) or 0) < np.inf:
+            raise InputError(f"{setting} is {figure:g}.", "Give a number above zero.")
+    if scoring.u_assigned and isinstance(scoring.assigned, str | pd.DataFrame):
+        raise InputError("u_assigned belongs to an assigned value given as a number.", "Leave it out.")
+    if (scoring.sigma_pt_min or 0) > (scoring.sigma_pt_max or np.inf):
+        raise InputError("sigma_pt_min is above sigma_pt_max.", "Correct one of them.")
     if scoring.stop not in ("converged", "third-figure"):
         raise InputError(f"'{scoring.stop}' is no stop rule.", "Give converged or third-figure.")
     if scoring.censored not in ("omit", "limit", "half-limit"):
@@ -112,8 +118,15 @@ def _reference_values(table: pd.DataFrame, levels: pd.DataFrame) -> Floats:
     if column not in table:
         raise InputError("The reference values have no column 'value'.", "Add it.", place_of(table))
     k, u = numbers_of(table, "k"), numbers_of(table, "u_assigned")
-    u = np.where(np.isnan(u), numbers_of(table, "uncertainty") / np.where(k > 0, k, USUAL_K), u)
-    return per_level(table, levels, "reference values", numbers_of(table, column, signed=True), u)
+    if (odd := is_no_coverage_factor(k)).any():
+        row = int(odd.argmax())
+        cause = f"{k[row]:g} is no coverage factor."
+        raise InputError(cause, "Give k, which is about 2 for 95 %.", place_of(table, row, "k"))
+    u = np.where(np.isnan(u), numbers_of(table, "uncertainty") / np.nan_to_num(k, nan=USUAL_K), u)
+    require_own_round(table, levels, "reference values")
+    figures = per_level(table, levels, "reference values", numbers_of(table, column, signed=True), u)
+    require_keys(table, levels, "reference values")
+    return figures
 
 
 def _outside_sigma(grid: Grid, assigned: Floats, scoring: Scoring) -> tuple[Floats, str]:
@@ -121,6 +134,7 @@ def _outside_sigma(grid: Grid, assigned: Floats, scoring: Scoring) -> tuple[Floa
     if isinstance(source, SigmaTable):
         return _from_table(source, grid, assigned, scoring.study), "table"
     if isinstance(source, pd.DataFrame):
+        require_keys(source, grid.levels, "figures for σ_pt", ["quantity"])
         if "sigma_pt" in source:
             return per_level(source, grid.levels, "σ_pt table", numbers_of(source, "sigma_pt"))[0], "given"
         if "reproducibility_sd" not in source:
@@ -176,7 +190,7 @@ def _require_like_for_like(
 
 
 def _mass_fraction(unit: str) -> float:
-    key = unicodedata.normalize("NFKC", unit).lower().replace("μ", "u").replace(" ", "")
+    key = plain_unit(unit)
     if key not in _MASS_FRACTION:
         cause = "Horwitz's curve needs a mass fraction, " + (
             f"not '{unit}'." if unit else "and no unit is given."

@@ -1,16 +1,21 @@
 """Match the rows of an organiser's table, such as reference values, to the levels of a round."""
 
-from collections.abc import Iterator
+import unicodedata
+from collections.abc import Iterator, Sequence
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from ilc.acoustics.quantities import canonical_quantity
-from ilc.arrays import Bools, Floats
+from ilc.acoustics.quantities import canonical_quantity, is_usual_unit
+from ilc.arrays import Bools, Floats, Ints
 from ilc.bands import band_label, nominal_band
 from ilc.errors import InputError, Place
 
 KEYS = ("quantity", "specimen", "band_hz")
+UNIT_OF = "unit of "  # and a heading: a column with the unit that the heading states
+
+_Keys: TypeAlias = dict[str, np.ndarray]
 
 
 def level_name(quantity: str, specimen: str, band_hz: float) -> str:
@@ -37,21 +42,38 @@ def numbers_of(table: pd.DataFrame, column: str, *, signed: bool = False) -> Flo
     return values
 
 
+def plain_unit(unit: str) -> str:
+    """Return a unit without the differences of typing."""
+    return unicodedata.normalize("NFKC", unit).lower().replace("μ", "u").replace(" ", "")
+
+
+def require_own_round(table: pd.DataFrame, levels: pd.DataFrame, what: str) -> None:
+    """Refuse figures that say they are of another round."""
+    study, studies = levels["study"].iloc[0], set(_keys(table, "study"))
+    if study and studies and not studies & {study, ""}:
+        cause = f"The {what} are those of the study '{min(studies)}'."
+        raise InputError(cause, "Name this round's file, or correct the column 'study'.", place_of(table))
+
+
+def require_keys(table: pd.DataFrame, levels: pd.DataFrame, what: str, keys: Sequence[str] = KEYS) -> None:
+    """Refuse a table whose figures would serve several specimens, say, only because a column is absent."""
+    for key in keys:
+        if key not in table and levels[key].nunique() > 1:
+            cause = f"The round has more than one {key}, and the {what} do not say which is theirs."
+            raise InputError(cause, f"Add a column '{key}'.", place_of(table))
+
+
 def matching_rows(table: pd.DataFrame, levels: pd.DataFrame, what: str) -> Iterator[Bools]:
     """Yield, for each level, the most specific rows that apply. An empty or absent key matches all."""
-    given = {key: _keys(table, key) for key in KEYS}
-    if "study" in table and (table["study"] == levels["study"].iloc[0]).any():
-        # One file may serve several rounds. A precision study's own name is no key.
-        given["study"] = _keys(table, "study")
-    wanted = {key: _keys(levels, key) for key in given}
-    if not any(wanted["quantity"]) and len(set(given["quantity"])) == 1:
-        del given["quantity"]
+    given, wanted = _keys_of_both(table, levels)
     named = sum((keys != "").astype(int) for keys in given.values())
     found = False
     for index in range(len(levels)):
-        fits = np.all([(keys == "") | (keys == wanted[key][index]) for key, keys in given.items()], axis=0)
+        fits = _fits(given, wanted, index)
         found |= bool(fits.any())
-        yield fits & (named == np.max(named, where=fits, initial=0))
+        chosen = fits & (named == np.max(named, where=fits, initial=0))
+        _require_unit(table, chosen, levels["quantity"].iloc[index], levels["unit"].iloc[index])
+        yield chosen
     if not found:
         example = level_name(*levels[list(KEYS)].iloc[0]) or "one without quantity, specimen and band"
         cause = f"No row of the {what} fits a level of the round, such as '{example}'."
@@ -72,6 +94,44 @@ def per_level(table: pd.DataFrame, levels: pd.DataFrame, what: str, *columns: Fl
         if rows.size:
             chosen[:, index] = figures[:, rows[0]]
     return chosen
+
+
+def idle_rows(table: pd.DataFrame, levels: pd.DataFrame) -> Ints:
+    """Return the rows that fit no level, but for those of other rounds."""
+    given, wanted = _keys_of_both(table, levels)
+    used = np.any([_fits(given, wanted, index) for index in range(len(levels))], axis=0)
+    own = np.isin(given["study"], ["", wanted["study"][0]]) if "study" in given else True
+    return np.flatnonzero(own & ~used)
+
+
+def _keys_of_both(table: pd.DataFrame, levels: pd.DataFrame) -> tuple[_Keys, _Keys]:
+    given = {key: _keys(table, key) for key in KEYS}
+    if set(studies := _keys(table, "study")) & {levels["study"].iloc[0], ""}:
+        # One file may serve several rounds. An earlier study's own name is no key.
+        given["study"] = studies
+    wanted = {key: _keys(levels, key) for key in given}
+    if not any(wanted["quantity"]) and len(set(given["quantity"])) == 1:
+        del given["quantity"]
+    return given, wanted
+
+
+def _fits(given: _Keys, wanted: _Keys, index: int) -> Bools:
+    fits = [(keys == "") | (keys == wanted[key][index]) for key, keys in given.items()]
+    return np.asarray(np.all(fits, axis=0))
+
+
+def _require_unit(table: pd.DataFrame, rows: Bools, quantity: str, unit: str) -> None:
+    for column in (name for name in map(str, table) if name == "unit" or name.startswith(UNIT_OF)):
+        for stated in sorted(set(table[column][rows].dropna()) - {""}):
+            alike = is_usual_unit(quantity, stated) and is_usual_unit(quantity, unit)
+            # Results without a unit may be in any, but a percentage is more often a share of the value.
+            if alike or (plain_unit(stated) == plain_unit(unit) if unit else stated != "%"):
+                continue
+            subject = "This table" if column == "unit" else f"'{column.removeprefix(UNIT_OF)}'"
+            cause = (
+                f"{subject} is in {stated}, and the results are {f'in {unit}' if unit else 'not said to be'}."
+            )
+            raise InputError(cause, "Give the figures in the unit of the results.", place_of(table))
 
 
 def _keys(table: pd.DataFrame, key: str) -> np.ndarray:

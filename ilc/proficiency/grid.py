@@ -18,6 +18,7 @@ Texts: TypeAlias = NDArray[Any]
 
 MOST_CELLS = 5_000_000
 USUAL_K = 2.0
+_LARGEST_K = 14.0  # Student's t for 95.45 % and one degree of freedom
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -35,6 +36,7 @@ class Grid:
     expanded: Floats
     standard: Floats
     k_assumed: Bools
+    k_impossible: Bools
     counted: Floats  # the lab's value in the consensus, or NaN
     singles: pd.DataFrame  # level, lab and value of each result in the consensus
 
@@ -80,6 +82,8 @@ def lay_out(results: pd.DataFrame, ruled: Ruled, scoring: Scoring) -> Grid:
     # The other results of a cell with a censored one are its high ones: their mean would be biased.
     usable[tally(is_censored & ~excluded & np.isnan(usable)).ravel()[cell] > 0] = np.nan
     expanded, k = (_positive(results, name) for name in ("uncertainty", "k"))
+    k_impossible = tally(~np.isnan(expanded) & is_no_coverage_factor(k)) > 0
+    standard = cell_mean(ratio(expanded, np.nan_to_num(k, nan=USUAL_K)))
     singles = pd.DataFrame({"level": level, "lab": lab, "value": usable}).dropna()
     return Grid(
         labs=np.asarray(labs, object),
@@ -91,11 +95,17 @@ def lay_out(results: pd.DataFrame, ruled: Ruled, scoring: Scoring) -> Grid:
         excluded=tally(excluded & reported) > 0,
         reason=text_of_cells(np.array([*ruled.rulings["reason"], ""], object)[ruled.ruling], excluded),
         expanded=cell_mean(expanded),
-        standard=cell_mean(ratio(expanded, np.where(np.isnan(k), USUAL_K, k))),
+        standard=np.where(k_impossible, np.nan, standard),
+        k_impossible=k_impossible,
         k_assumed=tally(~np.isnan(expanded) & np.isnan(k)) > 0,
         counted=cell_mean(usable),
         singles=singles.sort_values(["level", "lab", "value"]),
     )
+
+
+def is_no_coverage_factor(k: Floats) -> Bools:
+    """Say which stated k cannot be one, such as the 95 or 0.95 of a coverage probability."""
+    return (k < 1) | (k > _LARGEST_K)
 
 
 def censoring_limit(censored: Texts) -> Floats:

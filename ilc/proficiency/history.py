@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 
 import pandas as pd
 
-from ilc.codes import in_natural_order
+from ilc.codes import in_natural_order, listing
 from ilc.proficiency.scores import Round
+from ilc.proficiency.signals import SIGNALS
 
-_SIGNALS = ["warning", "action"]
 _LOOK_BACK = 2
 _KEY = ["identity", "quantity"]
 COLUMNS = [
@@ -40,12 +41,30 @@ def with_history(rounds: Sequence[Round], links: pd.DataFrame | None) -> list[Ro
             counts = [scored.facts.status == "draft" or r.facts.status != "draft" for r in ordered[:last]]
             earlier = [frame for frame, counted in zip(rows, counts, strict=False) if counted]
             histories[scored.facts.study] = _history(rows[last], earlier).assign(scheme=scheme)[COLUMNS]
-    return [replace(scored, history=histories.get(scored.facts.study, scored.history)) for scored in rounds]
+    return [
+        replace(scored, history=histories[study], warnings=(*scored.warnings, *_idle_links(scored, links)))
+        if (study := scored.facts.study) in histories
+        else scored
+        for scored in rounds
+    ]
+
+
+def _idle_links(scored: Round, links: pd.DataFrame | None) -> list[str]:
+    """A misspelt link would silently cost a lab its history, and a repeated signal with it."""
+    linked = set() if links is None else set(links["lab"][links["study"] == scored.facts.study])
+    labs = set(scored.summary["lab"])
+    absent, unlinked = in_natural_order(linked - labs), in_natural_order(labs - linked)
+    text = f"Linked over the rounds, but without results: {listing(absent)}. Not linked: {listing(unlinked)}."
+    return [f"{text} If they are the same, correct labs.csv."] if absent and unlinked else []
 
 
 def _in_order(rounds: list[Round]) -> list[Round]:
     names = in_natural_order(scored.facts.study for scored in rounds)
-    return sorted(rounds, key=lambda r: (not r.facts.issued, str(r.facts.issued), names.index(r.facts.study)))
+    by_name = sorted(rounds, key=lambda scored: names.index(scored.facts.study))
+    # An undated draft is still to come, but an undated issue may lie before any date.
+    if any(not scored.facts.issued and scored.facts.status != "draft" for scored in rounds):
+        return by_name
+    return sorted(by_name, key=lambda scored: scored.facts.issued or date.max)
 
 
 def _linked(scored: Round, links: pd.DataFrame | None) -> pd.DataFrame:
@@ -64,7 +83,7 @@ def _history(current: pd.DataFrame, earlier: list[pd.DataFrame]) -> pd.DataFrame
         labs.merge(frame.drop(columns=["study", "lab"]), on=_KEY).assign(is_current=False) for frame in worst
     ]
     rows = pd.concat([*before, current.assign(is_current=True)], ignore_index=True)
-    flagged = rows["signal"].isin(_SIGNALS)
+    flagged = rows["signal"].isin(SIGNALS)
     by_lab = flagged.groupby([rows["lab"], rows["quantity"]])
     recent = sum(by_lab.shift(back, fill_value=False).astype(int) for back in range(1, _LOOK_BACK + 1))
     return rows.assign(repeated=flagged & (recent > 0))

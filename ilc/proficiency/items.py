@@ -10,7 +10,7 @@ from ilc.columns import LEVEL
 from ilc.errors import InputError
 from ilc.precision.anova import one_way
 from ilc.precision.cells import Cells
-from ilc.proficiency.given import KEYS, level_name, matching_rows, numbers_of, place_of
+from ilc.proficiency.given import KEYS, level_name, matching_rows, numbers_of, place_of, require_own_round
 from ilc.proficiency.options import NEGLIGIBLE
 
 PHASES = ("homogeneity", "stability")
@@ -36,6 +36,7 @@ def check_items(measurements: pd.DataFrame, levels: pd.DataFrame, sigma_pt: Floa
     A verdict is `passes`, `passes_expanded`, `fails` or `not_checked`.
     """
     table = _checked(measurements)
+    require_own_round(table, levels, "test items")
     rows = {}
     for index, fits in enumerate(matching_rows(table, levels, "test items")):
         if not fits.any():
@@ -56,12 +57,20 @@ def _checked(table: pd.DataFrame) -> pd.DataFrame:
     for column in ("item", "value"):
         if column not in table:
             raise InputError(f"The test items have no column '{column}'.", "Add it.", place_of(table))
-    phase = table["phase"].str.strip().str.lower().replace("", PHASES[0]) if "phase" in table else PHASES[0]
+    for column in [] if "phase" in table else table.columns.drop("file", errors="ignore"):
+        if table[column].astype("str").str.strip().str.lower().isin(PHASES).any():
+            cause = f"The column '{column}' seems to hold the phase."
+            raise InputError(cause, "Head it 'phase'.", place_of(table))
+    stated = table.get("phase", pd.Series("", table.index)).astype("str").fillna("")
+    phase = stated.str.strip().str.lower().replace("", PHASES[0])
     table = table.assign(phase=phase, value=numbers_of(table, "value", signed=True)).dropna(subset="value")
     if (unknown := ~table["phase"].isin(PHASES).to_numpy()).any():
         row = int(unknown.argmax())
         cause = f"'{table['phase'].iloc[row]}' is no phase."
         raise InputError(cause, "Write homogeneity or stability.", place_of(table, row, "phase"))
+    if (nameless := (table["item"].isin(["", np.nan]) & (table["phase"] == PHASES[0])).to_numpy()).any():
+        place = place_of(table, int(nameless.argmax()), "item")
+        raise InputError("This measurement has no item.", "Name the item in each row.", place)
     return table
 
 

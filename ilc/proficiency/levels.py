@@ -29,7 +29,7 @@ def assess_levels(grid: Grid, scoring: Scoring) -> tuple[pd.DataFrame, pd.DataFr
         sigma_value, u, item_notes = _allow_for_items(items.reindex(grid.levels.index), sigma, u, scoring)
         notes.append(item_notes)
     scored = ~np.isnan(assigned.value + sigma_value)
-    uses_round = isinstance(scoring.assigned, str) or bool(scoring.spread_method)
+    uses_round = scoring.uses_consensus
     few = [f"{count} labs are few for a consensus: read the scores with care." for count in consensus.labs]
     notes.append(note_where(scored & uses_round & (consensus.labs < FEW_LABS), np.array(few)))
     notes.append(note_where((grid.censored != "").any(axis=0) & uses_round, _CENSORED[scoring.censored]))
@@ -40,6 +40,7 @@ def assess_levels(grid: Grid, scoring: Scoring) -> tuple[pd.DataFrame, pd.DataFr
     modes = [kernel_mode(values, width) if len(values) and width > 0 else np.nan for values, width in widths]
     levels = grid.levels.assign(
         labs=consensus.labs,
+        replicates=grid.replicates,
         assigned=assigned.value,
         u_assigned=u,
         sigma_pt=sigma_value,

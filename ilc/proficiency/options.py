@@ -34,9 +34,7 @@ class Scoring:
     stop: Stop = "converged"
     censored: Censored = "omit"
     items: pd.DataFrame | None = None
-    study: StudyOptions = field(
-        default_factory=StudyOptions
-    )  # its unit, step, bandwidth, scale and situation
+    study: StudyOptions = field(default_factory=StudyOptions)  # unit, step, bandwidth, scale, situation
 
     @property
     def consensus_method(self) -> str:
@@ -47,6 +45,11 @@ class Scoring:
     def spread_method(self) -> str:
         """The estimator of σ_pt, or nothing if σ_pt does not come from the round."""
         return self.sigma_pt if isinstance(self.sigma_pt, str) and self.sigma_pt in SPREADS else ""
+
+    @property
+    def uses_consensus(self) -> bool:
+        """Whether one lab's results bear on another's score."""
+        return isinstance(self.assigned, str) or bool(self.spread_method)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

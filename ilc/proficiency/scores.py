@@ -7,24 +7,25 @@ import pandas as pd
 
 from ilc.arrays import Floats, ratio
 from ilc.columns import LEVEL
+from ilc.display import Displayed
 from ilc.errors import InputError
-from ilc.plausibility import plausibility_warnings
 from ilc.precision.rulings import apply_rulings
 from ilc.proficiency.criteria import check_scoring
+from ilc.proficiency.doubts import doubts_about
 from ilc.proficiency.grid import Grid, Texts, censoring_limit, is_less_than, joined, lay_out, note_where
 from ilc.proficiency.levels import assess_levels
 from ilc.proficiency.options import RoundFacts, Scoring
 from ilc.proficiency.signals import ACTION, signal_of
 from ilc.proficiency.summary import summarise
-from ilc.results import coded, normalise
+from ilc.results import coded
 
 CONTRADICTS = "Any value that it allows would get an action signal."
 PRIVATE = ["level", "score", "own_note", "reason"]
 """Columns of `Round.cells` that only reports use."""
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class Round:
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Round(Displayed):
     """A scored round. Its frames name the labs; blind codes come in only when reports are issued."""
 
     facts: RoundFacts
@@ -33,13 +34,18 @@ class Round:
     levels: pd.DataFrame  # assigned.csv
     summary: pd.DataFrame  # score_summary.csv
     items: pd.DataFrame  # test_items.csv
-    warnings: tuple[str, ...] = ()  # on implausible results, with names
+    warnings: tuple[str, ...] = ()  # for the organiser, with names
     history: pd.DataFrame = field(default_factory=pd.DataFrame)  # score_history.csv
 
     @property
     def scores(self) -> pd.DataFrame:
         """The rows of scores.csv."""
         return self.cells.drop(columns=PRIVATE)
+
+    def _shown(self) -> list[str | pd.DataFrame]:
+        from ilc.report.proficiency.overview import round_overview
+
+        return round_overview(self)
 
 
 def score_round(
@@ -76,8 +82,9 @@ def score_round(
     ]
     summary = pd.concat(summaries, ignore_index=True)
     facts = facts or RoundFacts(study=studies[0])
-    warnings = plausibility_warnings(normalise(results[~ruled.excluded]))["message"]
-    return Round(facts, scoring, cells, levels, summary, items, tuple(warnings))
+    return Round(
+        facts, scoring, cells, levels, summary, items, doubts_about(results[~ruled.excluded], grid, scoring)
+    )
 
 
 def _figures(grid: Grid, levels: pd.DataFrame) -> dict[str, Floats]:
@@ -139,4 +146,5 @@ def _notes(grid: Grid, at_level: pd.DataFrame, lab: np.ndarray, level: np.ndarra
         ),
         note_where((count > 0) & (count < usual), "Fewer replicates than most labs."),
         note_where(grid.k_assumed[lab, level], "No coverage factor was given; k = 2 is assumed."),
+        note_where(grid.k_impossible[lab, level], "The stated k is no coverage factor, so there is no ζ."),
     )

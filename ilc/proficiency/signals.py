@@ -8,6 +8,7 @@ from ilc.rounding import round_half_up
 
 DECIMALS = 2
 WARNING, ACTION = 2.0, 3.0
+SIGNALS = ("warning", "action")
 
 
 def as_printed(score: Floats) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ilc.proficiency.pairs import Pair
-from ilc.proficiency.signals import ACTION, WARNING, signal_of
+from ilc.proficiency.signals import ACTION, SIGNALS, WARNING, signal_of
 from ilc.report.charts import BLUE, GREY, INK, WIDTH, Spec, chart, chooser, number, tooltip
 from ilc.report.proficiency.pictures import COLOURS, REACH, density_curve
 from ilc.report.proficiency.wording import score_text
@@ -120,7 +120,7 @@ def _limit_rules(*channels: str) -> list[Spec]:
 
 def heat_map(cells: pd.DataFrame, columns: Sequence[str], title: str) -> Spec:
     """Return labs' scores by level. `columns` names each cell's level. Signals are marked for grey print."""
-    flagged = cells["signal"].isin(["warning", "action"])
+    flagged = cells["signal"].isin(SIGNALS)
     data = cells[["lab", "signal"]].assign(
         level=list(columns),
         score=cells["score"].clip(-4, 4).round(2),

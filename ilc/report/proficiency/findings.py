@@ -1,13 +1,14 @@
 """What a round comes to, in sentences."""
 
 from ilc.codes import listing, plural
+from ilc.precision.rulings import ruling_line
 from ilc.proficiency.advice import where
 from ilc.proficiency.blinding import named_in
 from ilc.proficiency.scores import Round
 from ilc.report.document import Finding
-from ilc.report.proficiency.wording import grouped, is_grave, notes_on, rows_of
+from ilc.report.proficiency.wording import grouped, is_grave, notes_on, rows_of, score_text, symbol
 
-_MOST_FINDINGS = 6
+_MOST_FINDINGS, _MOST_RULINGS = 6, 12
 
 
 def round_findings(scored: Round) -> list[Finding]:
@@ -39,6 +40,34 @@ def round_findings(scored: Round) -> list[Finding]:
     return findings
 
 
+def flagged_labs(scored: Round) -> list[Finding]:
+    """Return the evidence on each lab with an action signal that is in the consensus, and its ruling."""
+    if not scored.scoring.uses_consensus:
+        return []
+    cells, several, findings = scored.cells, scored.levels["quantity"].nunique() > 1, []
+    flagged = scored.summary[scored.summary["signal"] == "action"]
+    for row in rows_of(flagged.sort_values("combined", ascending=False, kind="stable")):
+        own = cells[(cells["lab"] == row.lab) & (cells["quantity"] == row.quantity)]
+        if own["excluded"].any():
+            continue
+        worst = own["score"].loc[own["score"].abs().idxmax()]
+        evidence = f"the score {score_text(worst)}"
+        if row.scores > 1:
+            evidence = (
+                f"the combined score {score_text(row.combined)}, with {plural(row.actions, 'action signal')} "
+                f"in {row.scores} scores, of which the worst is {score_text(worst)}"
+            )
+        text = (
+            f"Lab {row.lab} has{f', for {symbol(row.quantity)},' * several} {evidence}. It is in the "
+            "consensus. If you know of a blunder, name it as the reason in this line for decisions.csv:"
+        )
+        line = ruling_line("exclude", "blunder", study=row.study, quantity=row.quantity, lab=row.lab)
+        findings.append(Finding("note", text, paste=line))
+        if len(findings) == _MOST_RULINGS:
+            break
+    return findings
+
+
 def organiser_findings(scored: Round) -> list[Finding]:
     """Return what only the organiser reads: doubtful results, rulings, and what would give a name away."""
     findings = [Finding("decide", text) for text in scored.warnings[:_MOST_FINDINGS]]
@@ -59,6 +88,8 @@ def organiser_findings(scored: Round) -> list[Finding]:
         findings.append(
             Finding("decide", f"{text} Every participant would see it: rename it before you issue.")
         )
+    if not scored.facts.name and scored.facts.organiser:
+        findings.append(Finding("warn", "The reports do not say which round this is: name it with --round."))
     if len(scored.history) and not scored.history["round"].nunique() > 1:
         findings.append(Finding("note", "No lab is linked to an earlier round of this scheme (labs.csv)."))
     return findings

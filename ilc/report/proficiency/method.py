@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ilc.acoustics.sigma_table import SigmaTable
-from ilc.proficiency.consensus import NAMES
+from ilc.proficiency.consensus import NAMES, OWN_SPREAD
 from ilc.proficiency.options import Scoring
 from ilc.proficiency.scores import Round
 from ilc.report.document import Bullets, Section, Table
@@ -23,7 +23,7 @@ def method_section(scored: Round) -> Section:
     scoring, used = scored.scoring, set(scored.levels["signal_from"])
     rules = [
         _assigned_rule(scoring),
-        _sigma_rule(scoring),
+        _sigma_rule(scoring, scored.levels["replicates"]),
         "x is the mean of a participant's results, D = x − x_pt and z = D/σ_pt, all before rounding.",
         "Where u(x_pt) is above 0.3 σ_pt, the signal is that of z′ = D/√(σ_pt² + u(x_pt)²)."
         * ("z_prime" in used),
@@ -101,11 +101,14 @@ def _assigned_rule(scoring: Scoring) -> str:
     return f"The assigned value x_pt is {how}. Its standard uncertainty is {u}."
 
 
-def _sigma_rule(scoring: Scoring) -> str:
-    source, means = scoring.sigma_pt, "σ_pt = √(σ_R² − σ_r² (1 − 1/n)) for means of n results"
+def _sigma_rule(scoring: Scoring, replicates: pd.Series) -> str:
+    n = " or ".join(map(str, sorted(set(replicates) - {0})))
+    source, means = (
+        scoring.sigma_pt,
+        f"σ_pt = √(σ_R² − σ_r² (1 − 1/n)), with the n = {n} results of most labs",
+    )
     if scoring.spread_method:
-        own = {"q-hampel": "q", "median": "made"}.get(scoring.consensus_method, "algorithm-a")
-        name = NAMES.get(scoring.spread_method, NAMES[own])
+        name = NAMES.get(scoring.spread_method, NAMES[OWN_SPREAD[scoring.consensus_method]])
         how = f"is the robust spread of the participants' results by {name}"
     elif isinstance(source, SigmaTable):
         name = source.name if source.kind == "published" else "a table chosen by the organiser"

@@ -9,13 +9,13 @@ from ilc.proficiency.advice import advice_for, specimen_name, where
 from ilc.proficiency.amendments import OWN_COLUMNS, Issue
 from ilc.proficiency.blinding import blinded
 from ilc.proficiency.scores import Round
+from ilc.proficiency.signals import SIGNALS
 from ilc.report.charts import titled
 from ilc.report.document import Block, Bullets, Cell, Finding, Page, Section, Table, Weight
 from ilc.report.proficiency import pictures
 from ilc.report.proficiency.method import items_sections, method_section
 from ilc.report.proficiency.wording import (
     SCORE_NAMES,
-    SIGNALS,
     decimals_of,
     grouped,
     head_facts,

@@ -13,7 +13,7 @@ from ilc.proficiency.scores import Round
 from ilc.report.charts import titled
 from ilc.report.document import Block, Bullets, Figure, Finding, Page, Parts, Section, Text
 from ilc.report.proficiency import charts, tables
-from ilc.report.proficiency.findings import organiser_findings, round_findings
+from ilc.report.proficiency.findings import flagged_labs, organiser_findings, round_findings
 from ilc.report.proficiency.method import items_sections, method_section
 from ilc.report.proficiency.wording import (
     grouped,
@@ -34,7 +34,7 @@ _MOST_HEAT_ROWS, _MOST_HEAT_MAPS = 60, 12
 def organiser_page(scored: Round) -> Page:
     """Return the round's report with the labs' names, and what the organiser should see to."""
     page = _page(scored, head_facts(scored.facts, None) | {"For": "the organiser only: it names the labs"})
-    return page.extended(organiser_findings(scored))
+    return page.extended([*organiser_findings(scored), *flagged_labs(scored)])
 
 
 def rounds_parts(rounds: Sequence[Round], links: Mapping[str, str]) -> Parts:
@@ -86,10 +86,10 @@ def _page(scored: Round, facts: Mapping[str, str]) -> Page:
 
 
 def _summaries(scored: Round) -> Iterator[Block]:
-    for (quantity,), rows in grouped(rows_of(scored.summary), "quantity").items():
-        if any(row.scores > 1 for row in rows):
-            table = tables.summary_table(quantity, rows)
-            yield table if len(rows) <= _MOST_HEAT_ROWS else Section("Combined scores", [table], folded=True)
+    for table in tables.summary_tables(scored):
+        yield (
+            table if len(table.rows) <= _MOST_HEAT_ROWS else Section("Combined scores", [table], folded=True)
+        )
 
 
 def _history(scored: Round) -> Iterator[Block]:

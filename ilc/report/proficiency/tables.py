@@ -82,8 +82,15 @@ def estimates_table(scored: Round) -> Table:
     return Table("", ["Level", *_ESTIMATES.values()], rows, note)
 
 
-def summary_table(quantity: str, summaries: Sequence[Any]) -> Table:
-    """Return each lab's combined score for one quantity."""
+def summary_tables(scored: Round) -> list[Table]:
+    """Return each lab's combined score, for each quantity that has several levels."""
+    by_quantity = grouped(rows_of(scored.summary), "quantity").items()
+    return [
+        _summary_table(name, rows) for (name,), rows in by_quantity if any(row.scores > 1 for row in rows)
+    ]
+
+
+def _summary_table(quantity: str, summaries: Sequence[Any]) -> Table:
     rows = [
         [
             *(row.lab, str(row.scores), str(row.warnings), str(row.actions)),

@@ -17,7 +17,6 @@ from ilc.report.document import Cell, Finding, Weight
 from ilc.rounding import decimals_for, fixed
 
 SCORE_NAMES = {"z": "z", "z_prime": "z′", "": ""}
-SIGNALS = ("warning", "action")
 _WEIGHTS: dict[str, Weight] = {"action": "decide", "warning": "warn"}
 _GRAVE = ("Fallback", "failed", "differs", "are few", "no stated")
 

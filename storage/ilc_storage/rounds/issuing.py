@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ilc.codes import in_natural_order, plural
+from ilc.codes import in_natural_order, listing, plural
 from ilc.errors import InputError, Place
 from ilc.proficiency.amendments import RECORD_PARTS, Issue, Record, changes_between, record_of
 from ilc.proficiency.blinding import blinded, require_no_names, with_codes
@@ -89,10 +89,29 @@ def _plan(scored: Round, folder: Path) -> _Plan:
         cause = f"The reports here were issued for the round '{was['round']}', not for '{now['round']}'."
         remedy = "Give a new round another --out. To rename this one, give the reason with --amendment."
         raise InputError(cause, remedy, Place(str(folder)))
+    _require_same_order(before, record, folder)
     changes = changes_between(before, record)
     day = (facts.issued if now["issued"] != was["issued"] else None) or date.today()
     is_new = bool(changes.general)
     return _Plan(key, last, record, Issue(last + is_new, day, before["day"], changes), is_new)
+
+
+def _require_same_order(before: Record, now: Record, folder: Path) -> None:
+    """Refuse the amendments that follow when a round is dated anew and so passes a later one."""
+    was, earlier = ({row[0] for rows in r["history"].values() for row in rows} for r in (before, now))
+    old, new = before["facts"], now["facts"]
+    if old["issued"] and old["issued"] != new["issued"] and earlier - was:
+        cause = (
+            f"With the date {new['issued']}, this round would come after {listing(sorted(earlier - was))}."
+        )
+        remedy = f"Leave 'issued' at {old['issued']}: an amendment bears the day of its run."
+        raise InputError(cause, remedy, Place(str(folder)))
+    if was - earlier and new["amendment"] in ("", old["amendment"]):
+        cause = (
+            f"The issued reports list the scores of {listing(sorted(was - earlier))}, and new ones would not."
+        )
+        remedy = "Restore that round, its links and its date, or give the reason with 'amendment'."
+        raise InputError(cause, remedy, Place(str(folder)))
 
 
 def _issue(scored: Round, folder: Path, progress: Progress | None) -> Issued:

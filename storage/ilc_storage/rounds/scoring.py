@@ -18,12 +18,10 @@ from ilc.proficiency.history import with_history
 from ilc.proficiency.options import ASSIGNED_METHODS, SIGMA_METHODS, RoundFacts, Scoring
 from ilc.proficiency.scores import Round, score_round
 from ilc.report.document import Page
-from ilc_storage.reading.tables import read_table
+from ilc_storage.rounds.given_files import read_items, read_reference_values, read_spreads
 from ilc_storage.rounds.settings import RoundSettings, settings_files
 from ilc_storage.sigma_tables import load_table
 from ilc_storage.writing.folder import write_tables
-
-_SPREADS = ("sigma_pt", "reproducibility_sd", "repeatability_sd")
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -125,7 +123,7 @@ def _scoring(request: RoundRequest, base: Path) -> Scoring:
         return scoring
     if base / settings.items not in settings_files(settings, base):
         raise InputError("There is no such file of test items.", "Check its name.", Place(settings.items))
-    return replace(scoring, items=read_table(base / settings.items, ["item", "value"], ["value", "band_hz"]))
+    return replace(scoring, items=read_items(base / settings.items))
 
 
 def _assigned(settings: RoundSettings, base: Path) -> str | float | pd.DataFrame:
@@ -134,8 +132,7 @@ def _assigned(settings: RoundSettings, base: Path) -> str | float | pd.DataFrame
         return given
     if _as_method(given) in ASSIGNED_METHODS:
         return _as_method(given)
-    path = _file(given, "assigned", list(ASSIGNED_METHODS), settings, base)
-    return read_table(path, numbers=["value", "assigned", "u_assigned", "uncertainty", "k", "band_hz"])
+    return read_reference_values(_file(given, "assigned", list(ASSIGNED_METHODS), settings, base))
 
 
 def _sigma_pt(request: RoundRequest, base: Path) -> str | float | pd.DataFrame | SigmaTable:
@@ -146,8 +143,8 @@ def _sigma_pt(request: RoundRequest, base: Path) -> str | float | pd.DataFrame |
         return _as_method(given)
     if not published_name(given):
         path = _file(given, "sigma_pt", [*SIGMA_METHODS, *PUBLISHED], request.settings, base)
-        if {"sigma_pt", "reproducibility_sd"} & set(read_table(path).columns):
-            return read_table(path, numbers=[*_SPREADS, "band_hz"])
+        if (spreads := read_spreads(path)) is not None:
+            return spreads
     quantity = min(request.results["quantity"].unique(), default="")
     bandwidth = options.bandwidth or bandwidth_of(request.results["band_hz"]) or "third"
     return load_table(given, base=base, quantity=quantity, scale=options.scale, bandwidth=bandwidth)

@@ -158,3 +158,22 @@ def test_any_study_name_gives_a_plain_folder_of_its_own():
     names = [folder_name(study) for study in ("../up", "a/b", "a b", "a-b", "", "日本", "x" * 300)]
     assert len(set(names)) == len(names)
     assert all(re.fullmatch(r"[\w-]{1,60}", name, re.ASCII) for name in names)
+
+
+def test_dating_an_amendment_does_not_reorder_the_scheme(tmp_path):
+    def rounds(first):
+        results = pd.DataFrame({"lab": ["A"], "value": [1.0]})
+        common = {"assigned": 0, "sigma_pt": 1, "scheme": "s", "status": "final"}
+        requests = [
+            RoundRequest(name, results.assign(study=name), RoundSettings(issued=day, **common))
+            for name, day in (("r1", first), ("r2", date(2025, 6, 1)))
+        ]
+        return score_rounds(
+            requests, links=pd.DataFrame({"study": ["r1", "r2"], "lab": "A", "identity": "a"})
+        )
+
+    issue_rounds(rounds(date(2025, 1, 1)), tmp_path)
+    for scored, cause in zip(rounds(date(2025, 7, 1)), ("come after r2", "scores of r1"), strict=True):
+        with pytest.raises(InputError, match=cause):
+            issue_rounds([scored], tmp_path)
+    assert issue_rounds(rounds(date(2025, 2, 1)), tmp_path)[0].number == 2

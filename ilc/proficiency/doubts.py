@@ -1,0 +1,65 @@
+"""What an organiser should settle before issuing a round. The sentences name labs and files."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ilc.codes import listing, plural
+from ilc.plausibility import plausibility_warnings
+from ilc.proficiency.given import idle_rows, place_of
+from ilc.proficiency.grid import Grid
+from ilc.proficiency.options import Scoring
+from ilc.results import factor_columns, normalise
+
+
+def doubts_about(results: pd.DataFrame, grid: Grid, scoring: Scoring) -> tuple[str, ...]:
+    """Return the doubts about the `coded` results that enter the consensus, and the organiser's tables."""
+    implausible = plausibility_warnings(normalise(results))["message"]
+    return (*_mixed_columns(results), *_idle(scoring, grid.levels), *implausible, *_surplus(grid))
+
+
+def _mixed_columns(results: pd.DataFrame) -> Iterator[str]:
+    if not (names := factor_columns(results)) or results["value"].isna().all():
+        return
+    from ilc.precision.grouping import group
+    from ilc.precision.observations import observe
+    from ilc.precision.unused_columns import MIXED, unused_column_notes
+
+    grouped = group(results.reset_index(drop=True))
+    observed = observe(grouped, grouped.results["value"].notna().to_numpy()[grouped.row])
+    notes = unused_column_notes(observed, observed.cells.count > 0, ())
+    for name in names:
+        if MIXED.format(name) in notes:
+            yield (
+                f"The results depend on the column '{name}', and are scored as if they did not. "
+                "If it tells analytes or materials apart, name it quantity or specimen."
+            )
+
+
+def _idle(scoring: Scoring, levels: pd.DataFrame) -> Iterator[str]:
+    """A misspelt specimen would else get the row for all, or go unchecked."""
+    given = {
+        "reference values": scoring.assigned,
+        "σ_pt table": scoring.sigma_pt,
+        "test items": scoring.items,
+    }
+    for what, table in given.items():
+        # A precision study may well cover more than the round.
+        if not isinstance(table, pd.DataFrame) or "reproducibility_sd" in table:
+            continue
+        if (idle := idle_rows(table, levels)).size:
+            first = place_of(table, int(idle[0])).row or idle[0] + 1
+            yield (
+                f"Not used, for the round has no such level: {plural(idle.size, 'row')} of the {what}, "
+                f"first row {first}. Spell quantity, specimen and band_hz as in the results."
+            )
+
+
+def _surplus(grid: Grid) -> Iterator[str]:
+    labs = grid.labs[np.any((grid.count > grid.replicates) & ~grid.excluded, axis=1)]
+    if labs.size:
+        yield (
+            f"More results than most labs gave, all of them averaged: {listing(labs)}. "
+            "If some are a correction, remove those that it replaces."
+        )

@@ -12,7 +12,7 @@ from ilc.plausibility import plausibility_warnings
 from ilc.precision.analysis import analyze_ruled
 from ilc.precision.outcome import Analysis
 from ilc.precision.relationships import relationships
-from ilc.precision.rulings import Ruled, apply_rulings
+from ilc.precision.rulings import Ruled, apply_rulings, require_matches
 from ilc.precision.spectrum_screening import screen_spectra, with_rulings
 from ilc.results import coded, factor_columns, normalise
 
@@ -24,12 +24,20 @@ def analyze_study(
     decisions: pd.DataFrame | None = None,
     reference: pd.DataFrame | None = None,
 ) -> Analysis:
-    """Analyse one study, or several with the same options.
+    """Analyse one study, or several with the same options. A ruling that matches nothing is an error."""
+    analysis = analyze_part(results, options or StudyOptions(), decisions=decisions, reference=reference)
+    require_matches(decisions, analysis.rulings)
+    return analysis
 
-    A ruling that matches nothing is let pass, since it may be meant for another study; `.rulings` lists
-    those that matched.
-    """
-    options = options or StudyOptions()
+
+def analyze_part(
+    results: pd.DataFrame,
+    options: StudyOptions,
+    *,
+    decisions: pd.DataFrame | None = None,
+    reference: pd.DataFrame | None = None,
+) -> Analysis:
+    """Do the same for a part of an archive, where a ruling that matches nothing may be meant for another."""
     measured = coded(results)
     ruled = apply_rulings(measured, decisions)
     warnings = plausibility_warnings(normalise(_still_in(measured, ruled)))

@@ -2,9 +2,10 @@ import pandas as pd
 import pytest
 
 from ilc.bands import THIRDS
+from ilc.errors import InputError
 from ilc.options import StudyOptions
 from ilc.precision.outcome import Analysis
-from ilc.study import analyze_study
+from ilc.study import analyze_part, analyze_study
 
 BANDS = THIRDS[(THIRDS >= 100) & (THIRDS <= 5000)]
 LEVELS = {"A": 0.50, "B": 0.55, "C": 0.60, "D": 0.55, "E": 0.50}
@@ -68,8 +69,11 @@ def test_keeping_a_whole_spectrum_keeps_its_ratings():
     assert "removed" not in set(rated(wild, action="keep", quantity="alpha_s", lab="E").cells["status"])
 
 
-def test_a_ruling_for_another_study_passes():
-    assert rated(study="other").rulings.empty
+def test_a_ruling_for_another_study_passes_only_in_a_part_of_an_archive():
+    decisions = pd.DataFrame([{"study": "other", "action": "exclude", "reason": "leak"}])
+    assert analyze_part(FLAT, StudyOptions(), decisions=decisions).rulings.empty
+    with pytest.raises(InputError, match="matches no result"):
+        analyze_study(FLAT, decisions=decisions)
 
 
 def test_a_rating_does_not_take_the_sd_of_a_band():

@@ -42,7 +42,6 @@ def command(
 
     Example: ilc analyze results.xlsx --out precision
     """
-    from ilc.precision.rulings import require_matches
     from ilc.study import analyze_study
     from ilc_flows.summaries import show_precision
     from ilc_storage.reading.tables import read_decisions, read_table
@@ -63,7 +62,6 @@ def command(
         simulated=simulated,
     )
     analysis = analyze_study(results, options, decisions=rulings, reference=accepted)
-    require_matches(rulings, analysis.rulings)
     inputs = [*input_files(files), *filter(None, [decisions, reference])]
     settings = {"quantity": quantity, **asdict(options), **settings_of(reading)}
     with output_folder(out, command="analyze", inputs=inputs, settings=settings) as folder:

@@ -48,11 +48,11 @@ class StudyTask:
 
 def analyse_study(task: StudyTask) -> bytes:
     """Return the frames and the page of a study, or the fault in its input that prevents them."""
-    from ilc.study import analyze_study
+    from ilc.study import analyze_part
 
     results = task.study.results()
     try:
-        analysis = analyze_study(results, task.options, decisions=task.decisions, reference=task.reference)
+        analysis = analyze_part(results, task.options, decisions=task.decisions, reference=task.reference)
     except InputError as fault:
         if task.decisions is not None and fault.place.file in set(task.decisions["file"]):
             raise FaultyRuling(*fault.args) from None

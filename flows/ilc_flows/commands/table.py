@@ -50,7 +50,6 @@ def command(
 
     Example: ilc table round-robins --per-file study --quantity alpha_s --out revision
     """
-    from ilc.precision.rulings import require_matches
     from ilc.study import analyze_study
     from ilc_flows.revising import revise, show_revision, write_output
     from ilc_storage.reading.tables import read_decisions, read_lab_links
@@ -72,7 +71,6 @@ def command(
     )
     table = TableOptions(form=form, m_step=m_step, n_step=n_step)
     analysis = analyze_study(results, study, decisions=rulings)
-    require_matches(rulings, analysis.rulings)
     with progress("Cross-checking") as advance:
         linked = read_lab_links(links) if links else None
         revision = revise(analysis, table, compared, linked, seed=seed, trials=trials, progress=advance)

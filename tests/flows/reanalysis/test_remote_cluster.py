@@ -62,8 +62,8 @@ def test_a_worker_killed_in_mid_run_changes_no_result(make_archive, tmp_path, st
         ("cluster_process", signal.SIGKILL, "Not done. The connection to the local Dask scheduler was lost."),
         ("prefect_process", signal.SIGKILL, "The Prefect server was lost"),
         ("ilc", signal.SIGKILL, ""),
-        ("ilc", signal.SIGTERM, ""),
-        ("ilc", signal.SIGINT, ""),
+        ("ilc", signal.SIGTERM, "Interrupted."),
+        ("ilc", signal.SIGINT, "Interrupted."),
     ],
 )
 def test_a_killed_process_leaves_the_latest_run_whole_and_the_next_run_recovers(

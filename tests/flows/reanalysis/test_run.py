@@ -157,4 +157,4 @@ def test_changed_verdicts_and_signals_reach_the_webhook(make_archive, tmp_path, 
     (post,) = webhook.posts
     assert post["event"] == "verdicts"
     assert "alpha_s, 500 Hz, spread of the published table: agrees → disagrees" in post["text"]
-    assert "ok → action" in post["text"]
+    assert "a, alpha_s, felt, 500 Hz, lab L02: ok → warning" in post["text"]

@@ -13,6 +13,8 @@ from typing import Any, Literal, TypeAlias
 Weight: TypeAlias = Literal["decide", "warn", "note", "ok"]
 WEIGHTS: tuple[Weight, ...] = ("decide", "warn", "ok", "note")
 
+_FIRST_SCREEN = 8
+
 SYMBOL = re.compile(
     r"(?<!\w)(σ|α|ν|s|u|U|x|E|A|R|D|L|C|DL|ΔL|R′|L′)_"
     r"((?:tr,|I,)?(?:50|100)-(?:2500|3150|5000)|I,Δ|α,NRD|n,r,w|nT,w|n,w|nT|R95"
@@ -123,6 +125,14 @@ class Page:
         leading = [finding for finding in self.findings if finding.leading]
         main = leading or [finding for finding in self.findings if finding.weight == "ok"][:1]
         return sorted(self.findings, key=lambda finding: (finding not in main, WEIGHTS.index(finding.weight)))
+
+    def first_screen(self) -> tuple[list[Finding], list[Finding]]:
+        """Return the ranked findings to show at once, and the notes that would push them out of sight."""
+        ranked = self.ranked_findings()
+        notes = [
+            finding for finding in ranked[_FIRST_SCREEN:] if finding.weight == "note" and not finding.leading
+        ]
+        return (ranked[: -len(notes)], notes) if len(notes) > 2 else (ranked, [])
 
     def figures(self) -> list[Figure]:
         """Return every figure, in reading order."""

@@ -55,6 +55,8 @@ def forms_section(
 def _wholly_censored(results: pd.DataFrame, cells: pd.DataFrame) -> list[Row]:
     """Return the cells that have no row in `cells`, since the lab gave nothing but limits."""
     censored = results.loc[results["censored"] != "", CELL].drop_duplicates()
+    if censored.empty:
+        return []
     lacking = censored.merge(cells[CELL], "left", indicator=True).query("_merge == 'left_only'")
     return [*lacking.assign(status="", reason="").to_dict("records")]
 

@@ -39,7 +39,8 @@ def relationship_parts(analysis: "Analysis") -> tuple[list[Finding], list[Sectio
     # The ratings of a spectrum would only repeat what its bands say.
     known = {name for name in precision["quantity"].unique() if quantity_facts(str(name)).family}
     precision = precision[precision["band_hz"].notna() | ~precision["quantity"].isin(known)]
-    fits = relationships(precision)
+    fits = analysis.extra["relationships"] if "relationships" in analysis.extra else relationships(precision)
+    fits = fits[fits["band_hz"].notna() | ~fits["quantity"].isin(known)]
     if fits.empty:
         return [], []
     units = analysis.studies.set_index(["study", "quantity"])["unit"].to_dict()

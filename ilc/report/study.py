@@ -50,9 +50,11 @@ def study_page(analysis: Analysis, results: pd.DataFrame) -> Page:
             "Each lab's spectra were rated, and the ratings were screened and analysed like any result."
         )
         sections.append(Section("Ratings", [how, precision_table(ratings, "")], "ratings", folded=True))
-    urgent = lab_findings(analysis, most=_MOST_URGENT, urgent_only=True)
+    on_labs = [finding for _, finding in lab_findings(analysis, most=_MOST_LABS, urgent_only=False)]
+    urgent = [finding for finding in on_labs if finding.weight == "decide"][:_MOST_URGENT]
     findings = [
-        *(finding for _, finding in [*plausibility_findings(analysis, _MOST_URGENT), *urgent]),
+        *(finding for _, finding in plausibility_findings(analysis, _MOST_URGENT)),
+        *urgent,
         *precision_findings(analysis),
         *chance_finding(analysis, "#screening"),
         *caveat_findings(analysis, "#screening"),
@@ -61,7 +63,7 @@ def study_page(analysis: Analysis, results: pd.DataFrame) -> Page:
     page = Page(
         f"Precision study {name}".strip(),
         findings,
-        [*sections, _screening_section(analysis, precision, [finding for _, finding in urgent])],
+        [*sections, _screening_section(analysis, precision, [one for one in on_labs if one not in urgent])],
         _facts(analysis),
         simulated=bool(studies["simulated"].any()),
     )
@@ -104,8 +106,7 @@ def _quantity_section(
     return Section(f"Precision of {symbol(quantity)}" if quantity else "Precision", blocks, name, folded)
 
 
-def _screening_section(analysis: Analysis, precision: pd.DataFrame, shown: list[Finding]) -> Section:
-    others = [f for _, f in lab_findings(analysis, most=_MOST_LABS, urgent_only=False) if f not in shown]
+def _screening_section(analysis: Analysis, precision: pd.DataFrame, others: list[Finding]) -> Section:
     tests = flagged_test_table(analysis.tests)
     blocks: list[Block] = [
         Text(

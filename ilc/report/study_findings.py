@@ -25,11 +25,18 @@ _MOST_ALIKE = 5
 
 def measured(analysis: Analysis, frame: pd.DataFrame) -> pd.DataFrame:
     """Return the rows of a frame that do not belong to a computed rating."""
-    derived = analysis.studies[analysis.studies["derived"]]
-    if derived.empty:
+    studies = analysis.studies
+    derived = studies["derived"].to_numpy(bool)
+    if not derived.any():
         return frame
-    keys = ["study", "quantity"]
-    return frame[~pd.MultiIndex.from_frame(frame[keys]).isin(pd.MultiIndex.from_frame(derived[keys]))]
+    names = studies["quantity"].to_numpy()
+    is_rating = frame["quantity"].isin(set(names[derived]) - set(names[~derived]))
+    # One study's labs may report a rating that is computed in another.
+    for name in set(names[derived]) & set(names[~derived]):
+        is_rating |= (frame["quantity"] == name) & frame["study"].isin(
+            studies["study"][derived & (names == name)]
+        )
+    return frame[~is_rating]
 
 
 def _within_one_lab(analysis: Analysis) -> bool:
@@ -80,23 +87,24 @@ def lab_findings(analysis: Analysis, *, most: int, urgent_only: bool) -> list[tu
 
     With many levels chance gives outliers, so only a lab whose outliers repeat is urgent there.
     """
-    cells = measured(analysis, analysis.cells)
-    labs = flags_by_lab(cells)
+    labs = flags_by_lab(measured(analysis, analysis.cells[[*LEVEL, "lab", "status"]]))
     labs = labs[labs["outliers"] > 0].assign(urgent=lambda f: f["repeated"] | (f["levels"] <= _FEW_LEVELS))
     if (spectra := analysis.extra.get("spectra")) is not None:
         # A lab that the whole-spectrum test names has its finding from there.
         named = pd.MultiIndex.from_frame(undecided(spectra)[["study", "lab"]])
         labs["urgent"] &= ~pd.MultiIndex.from_frame(labs[["study", "lab"]]).isin(named)
-    labs = (labs[labs["urgent"]] if urgent_only else labs).iloc[:most]
+    labs = labs[labs["urgent"]] if urgent_only else labs.sort_values("urgent", ascending=False, kind="stable")
+    labs = labs.iloc[:most]
     if labs.empty:
         return []
     levels = with_decimals(analysis.precision[analysis.precision["study"].isin(labs["study"])])
     levels = levels[[*LEVEL, "mean", "decimals"]].rename(columns={"mean": "general_mean"})
-    outliers = cells[cells["status"].isin(["outlier", "removed"])].merge(labs[["study", "lab"]]).merge(levels)
+    outliers = measured(analysis, analysis.cells[analysis.cells["status"].isin(["outlier", "removed"])])
+    outliers = outliers.merge(labs[["study", "lab"]]).merge(levels)
     by_spread = outliers["reason"].str.startswith("Cochran")
     outliers = outliers.assign(size=outliers["mandel_k"].where(by_spread, outliers["mandel_h"].abs()))
     worst = outliers.sort_values("size", ascending=False, kind="stable").drop_duplicates(["study", "lab"])
-    several = cells["quantity"].nunique() > 1
+    several = measured(analysis, analysis.studies)["quantity"].nunique() > 1
     return [(row["study"], _lab_finding(row, several)) for row in labs.merge(worst).to_dict("records")]
 
 
@@ -138,7 +146,7 @@ def _lab_finding(row: Row, several_quantities: bool) -> Finding:
 
 def chance_finding(analysis: Analysis, link: str = "") -> list[Finding]:
     """Set the number of flags against the number that chance gives."""
-    chance = chance_flags(measured(analysis, analysis.tests))
+    chance = chance_flags(measured(analysis, analysis.tests[["study", "quantity", "test", "verdict"]]))
     if _within_one_lab(analysis):
         return []
     if not chance.tests:
@@ -147,7 +155,7 @@ def chance_finding(analysis: Analysis, link: str = "") -> list[Finding]:
                 "note", "No outlier test could be made: the labs are too few, or their results do not differ."
             )
         ]
-    status = measured(analysis, analysis.cells)["status"]
+    status = measured(analysis, analysis.cells[["study", "quantity", "status"]])["status"]
     removed, kept = int((status == "removed").sum()), int((status == "outlier").sum())
     of_ratings = int((analysis.cells["status"] == "removed").sum()) - removed
     by_chance = (fixed(n, int(n < 10)) for n in (chance.expected_outliers, chance.expected_stragglers))

@@ -54,8 +54,8 @@ def _idle_links(scored: Round, links: pd.DataFrame | None) -> list[str]:
     linked = set() if links is None else set(links["lab"][links["study"] == scored.facts.study])
     labs = set(scored.summary["lab"])
     absent, unlinked = in_natural_order(linked - labs), in_natural_order(labs - linked)
-    text = f"Linked over the rounds, but without results: {listing(absent)}. Not linked: {listing(unlinked)}."
-    return [f"{text} If they are the same, correct labs.csv."] if absent and unlinked else []
+    text = f"labs.csv links lab {listing(absent)}, of which this round has no results."
+    return [f"{text} Is it one of those without a link: {listing(unlinked)}?"] if absent and unlinked else []
 
 
 def _in_order(rounds: list[Round]) -> list[Round]:

@@ -25,6 +25,12 @@ class Pair:
         scores = self.labs[["score_first", "score_second"]]
         return float(scores.corr().to_numpy()[0, 1])
 
+    @property
+    def rank_correlation(self) -> float:
+        """Spearman's coefficient. One lab's slip of a unit takes Pearson's to 1, but hardly moves this."""
+        ranks = self.labs[["score_first", "score_second"]].rank()
+        return float(ranks.corr().to_numpy()[0, 1])
+
 
 def specimen_pairs(scored: Round) -> Iterator[Pair]:
     """Yield each specimen with the next, in every band where three or more labs have both scores."""

@@ -142,3 +142,11 @@ def test_figures_come_from_files(cli, cases, tmp_path, flag, table, column, expe
 def test_a_wrong_setting_is_explained_and_writes_nothing(cli, cases, tmp_path, flags, message):
     done = cli("score", cases / "five_labs_one_wild.csv", "--out", tmp_path / "out", *flags)
     assert (done.returncode, message in done.stderr, (tmp_path / "out").exists()) == (1, True, False)
+
+
+@pytest.mark.slow
+def test_a_lab_without_an_uncertainty_keeps_its_place_among_the_ordered_results(cli, tmp_path, open_page):
+    (tmp_path / "r.csv").write_text("lab,value,uncertainty\nQa,3,1\nQb,1,\nQc,2,1\n")
+    assert cli("score", tmp_path / "r.csv", "--out", tmp_path / "out", "--sigma-pt", "1").returncode == 0
+    texts = open_page(tmp_path / "out" / "report.html").locator(".chart svg text").all_text_contents()
+    assert [text for text in texts if text.startswith("Q")] == ["Qb", "Qc", "Qa"] * 2

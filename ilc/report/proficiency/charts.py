@@ -92,7 +92,9 @@ def _level_rows(name: str, cells: pd.DataFrame) -> list[pd.DataFrame]:
         printed=cells["score"].map(score_text),
     )
     if cells["uncertainty"].notna().any():
-        ends = ((cells["value"] + side * cells["uncertainty"]).clip(low, high) for side in (-1, 1))
+        # A lab without a whisker would drop out of that layer, and so to the end of the axis.
+        reach = cells["uncertainty"].fillna(0.0)
+        ends = ((cells["value"] + side * reach).clip(low, high) for side in (-1, 1))
         labs = labs.assign(U=cells["uncertainty"], low=next(ends), high=next(ends))
     used = math.hypot(sigma, cells["u_assigned"].iloc[0] * (cells["signal_from"].iloc[0] == "z_prime"))
     sizes = np.array([-ACTION, -WARNING, 0, WARNING, ACTION])

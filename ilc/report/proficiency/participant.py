@@ -126,30 +126,27 @@ class _Reports:
         ]
         unit = units.pop() if len(units) == 1 else ""
         note = titled("Result, U, x_pt, u(x_pt), σ_pt and D", unit) + "." if titled("", unit) else ""
-        return Table(
-            "", header, [[row[name] for name in header] for row in rows], note, prose=(len(header) - 1,)
-        )
+        shown = [[row[name] for name in header] for row in rows]
+        return Table("", header, shown, note, prose=(header.index("Signal"),))
 
     def _row(self, cell: Any, *, by_band: bool, mixed_units: bool) -> dict[str, str | Cell]:
         level, decimals = self.levels[cell.level], self.decimals[cell.level]
         name = f"{cell.band_hz:g}" if by_band else with_unit(label(cell), unit_of(level) * mixed_units)
-        row: dict[str, str | Cell] = {
+        return {
             "Band in Hz" if by_band else "Level": name,
             "Result": cell.censored or fixed(cell.value, decimals),
-            "U": fixed(cell.uncertainty, decimals),
-            "Labs": str(level.labs),
+            "Score": marked(score_text(cell.score), cell.signal),
+            "Type": SCORE_NAMES[cell.signal_from],
+            "Signal": signal_cell(cell.signal),
             "x_pt": fixed(cell.assigned, decimals),
             "u(x_pt)": fixed(cell.u_assigned, decimals),
             "σ_pt": fixed(cell.sigma_pt, decimals),
             "D": fixed(cell.d, decimals),
             "D %": fixed(cell.d_percent, 1),
-        }
-        return row | {
-            "Score": marked(score_text(cell.score), cell.signal),
-            "Type": SCORE_NAMES[cell.signal_from],
+            "U": fixed(cell.uncertainty, decimals),
             "ζ": score_text(cell.zeta),
             "E_n": score_text(cell.en),
-            "Signal": signal_cell(cell.signal),
+            "Labs": str(level.labs),
         }
 
 

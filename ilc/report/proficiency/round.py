@@ -69,8 +69,8 @@ def blind_page(scored: Round, key: Mapping[str, str], issue: Issue) -> Page:
 
 def _page(scored: Round, facts: Mapping[str, str]) -> Page:
     sections = [
-        Section("Assigned values", [tables.assigned_table(scored)], "assigned"),
         Section("Labs", [*_summaries(scored), *_heat_maps(scored)], "labs"),
+        Section("Assigned values", [tables.assigned_table(scored)], "assigned"),
         Section("Results", list(_level_figures(scored)), "results"),
         Section("Specimen pairs", list(_youden_figures(scored)), "pairs"),
         Section("Over the rounds", list(_history(scored)), "rounds"),
@@ -146,14 +146,17 @@ def _level_figures(scored: Round) -> Iterator[Block]:
         return
     shown = [(names[index], part) for index, part in parts[: _shown_levels(scored)]]
     cut = f" The list has the first {len(shown)} levels." * (len(shown) < len(parts))
-    yield Figure("results", f"The chosen level's {caption}{cut}", charts.level_chart(shown, "Result"))
+    units = {unit_of(level) for level in levels}
+    title = titled("Result", units.pop() if len(units) == 1 else "")
+    yield Figure("results", f"The chosen level's {caption}{cut}", charts.level_chart(shown, title))
 
 
 def _youden_figures(scored: Round) -> Iterator[Block]:
     several, pairs = scored.levels["quantity"].nunique() > 1, []
     for pair in specimen_pairs(scored):
         parts = (symbol(pair.quantity) * several, f"{pair.first} and {pair.second}", band_label(pair.band_hz))
-        pairs.append((f"{', '.join(filter(None, parts))} (correlation {fixed(pair.correlation, 2)})", pair))
+        correlation = f"correlation {fixed(pair.correlation, 2)}, of ranks {fixed(pair.rank_correlation, 2)}"
+        pairs.append((f"{', '.join(filter(None, parts))} ({correlation})", pair))
     if pairs:
         caption = (
             f"Youden plot{f' of {pairs[0][0]}' * (len(pairs) == 1)}. A lab far out along the diagonal "

@@ -93,16 +93,16 @@ def summary_tables(scored: Round) -> list[Table]:
 def _summary_table(quantity: str, summaries: Sequence[Any]) -> Table:
     rows = [
         [
-            *(row.lab, str(row.scores), str(row.warnings), str(row.actions)),
+            *(row.lab, marked(score_text(row.combined), row.signal), signal_cell(row.signal)),
+            *(str(row.scores), str(row.warnings), str(row.actions)),
             *(score_text(row.mean_score), score_text(row.rms_score)),
-            *(marked(score_text(row.combined), row.signal), signal_cell(row.signal)),
         ]
         for row in summaries
     ]
-    header = ["Lab", "Scores", "Warnings", "Actions", "Mean score", "Root mean square", "Combined", "Signal"]
+    header = ["Lab", "Combined", "Signal", "Scores", "Warnings", "Actions", "Mean score", "Root mean square"]
     effective = max((row.effective_levels for row in summaries if row.scores), default=1.0)
     note = f"With their correlation, a lab's scores weigh as much as {fixed(effective, 1)} independent ones."
-    return Table(symbol(quantity), header, rows, note, prose=(7,))
+    return Table(symbol(quantity), header, rows, note, prose=(2,))
 
 
 def scores_table(level: Any, name: str, cells: Sequence[Any]) -> Table:

@@ -9,6 +9,7 @@ from ilc.precision.rulings import COLUMNS
 from ilc.proficiency.blinding import hinted_at
 from ilc.proficiency.history import with_history
 from ilc.proficiency.options import RoundFacts, Scoring
+from ilc.proficiency.pairs import specimen_pairs
 from ilc.proficiency.scores import score_round
 from ilc.report.proficiency.findings import flagged_labs
 
@@ -84,7 +85,7 @@ def test_an_undated_issue_does_not_come_after_a_dated_one():
 
 
 def test_a_misspelt_link_is_pointed_out():
-    assert "without results: AA." in two_rounds(date(2025, 1, 1), "AA")[1].warnings[-1]
+    assert "links lab AA," in two_rounds(date(2025, 1, 1), "AA")[1].warnings[-1]
 
 
 @pytest.mark.parametrize(
@@ -93,3 +94,9 @@ def test_a_misspelt_link_is_pointed_out():
 def test_settings_that_could_not_be_followed_are_refused(options):
     with pytest.raises(InputError, match=next(iter(options))):
         score_round(RESULTS, Scoring(**options))
+
+
+def test_one_wild_lab_does_not_make_the_rank_correlation():
+    second = RESULTS.assign(specimen="b", value=[41.0, 40.5, 40.0, 39.5, 5000.0])
+    (pair,) = specimen_pairs(score_round(pd.concat([RESULTS.assign(specimen="a"), second])))
+    assert pair.rank_correlation == pytest.approx(1 - 6 * (9 + 1 + 1 + 9) / (5 * 24))

@@ -86,10 +86,21 @@ def input_files(files: Sequence[Path]) -> list[Path]:
     return list_files(files)
 
 
-def load(files: Sequence[Path], reading: Reading | None, quantity: str = "") -> "pd.DataFrame":
-    """Read files and folders as one table, and print what was skipped or assumed."""
+def load(
+    files: Sequence[Path],
+    reading: Reading | None,
+    quantity: str = "",
+    *,
+    study: str = "",
+    pooled: bool = False,
+) -> "pd.DataFrame":
+    """Read files and folders as one table, and print what was skipped or assumed.
+
+    Where studies are to be `pooled`, it must be clear which files belong to which.
+    """
     from ilc_storage.reading.files import read_file
     from ilc_storage.reading.merging import merge
+    from ilc_storage.reading.studies import require_clear_studies
 
     paths, options = list_files(files), read_options(reading)
     frames = []
@@ -97,13 +108,15 @@ def load(files: Sequence[Path], reading: Reading | None, quantity: str = "") -> 
     notes: dict[str, list[Path]] = {}
     with progress("Reading") as advance:
         for done, path in enumerate(paths, start=1):
-            read = read_file(path, options, quantity=quantity)
+            read = read_file(path, options, study=study, quantity=quantity)
             frames.append(read.results)
             for remarks, texts in ((warnings, read.warnings), (notes, read.notes)):
                 for text in texts:
                     remarks.setdefault(text, []).append(path)
             advance(done, len(paths))
-    results, repeats = merge(frames)
+    if pooled:
+        require_clear_studies(frames, options)
+    results, repeats = merge(frames, options)
     lines = [f"Warning: {text}" for text in repeats]
     for kind, remarks in (("Warning", warnings), ("Note", notes)):
         for text, (first, *others) in remarks.items():

@@ -152,3 +152,16 @@ def test_several_studies_without_a_quantity_are_not_pooled(cli, results, tmp_pat
     pd.read_csv(results).drop(columns="quantity").to_csv(tmp_path / "unnamed.csv", index=False)
     done = cli("table", tmp_path / "unnamed.csv", "--out", tmp_path / "out")
     assert (done.returncode, "Add --quantity" in done.stderr) == (1, True)
+
+
+def test_two_round_robins_with_the_same_specimen_codes_are_not_merged(cli, tmp_path):
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in/a.csv").write_text("lab,specimen,R_w\n1,A,50\n2,A,51\n3,A,52\n")
+    (tmp_path / "in/b.csv").write_text("lab,specimen,R_w\nL1,A,60\nL2,A,63\nL3,A,66\n")
+    arguments = ("table", tmp_path / "in", "--out", tmp_path / "out", *QUICK)
+    done = cli(*arguments)
+    assert (done.returncode, "--per-file study" in done.stderr) == (1, True)
+    # s is 1 and 3, with c₄ = 0.88623; of all six results it is 6.8702, with c₄ = 0.95153.
+    for flags, sigma in (("--per-file", "study"), 2 / 0.88623), (("--study", "one"), 6.8702 / 0.95153):
+        assert cli(*arguments, *flags).returncode == 0
+        assert pd.read_csv(tmp_path / "out/coefficients.csv")["n"].item() == pytest.approx(sigma, rel=1e-4)

@@ -43,7 +43,7 @@ def command(
         show_reading(path, read)
     if paths and not frames:
         return NOT_DONE
-    results, repeats = merge(frames)
+    results, repeats = merge(frames, options)
     doubts = plausibility_warnings(results)
     show_together(results, len(frames), len(paths), repeats, doubts)
     if out is not None:

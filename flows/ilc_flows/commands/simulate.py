@@ -36,25 +36,23 @@ def command(
 
     Example: ilc simulate --studies 6 --labs 10 --gaps 0.1 --out simulated
     """
-    from pathlib import Path
-
     from ilc.results import as_written
     from ilc.simulation import simulate, true_levels
-    from ilc_storage.sigma_tables import load_table
+    from ilc_storage.sigma_tables import load_table, table_file
     from ilc_storage.writing.folder import output_folder, write_tables
 
     design = {"quantity": quantity, "studies": studies, "labs": labs, "specimens": specimens}
     design |= {"replicates": replicates, "situation": situation, "gaps": gaps, "scatter": scatter}
     design |= {"specimen_correlation": specimen_correlation, "band_correlation": band_correlation}
     design |= {"same_labs": same_labs, "biased_lab": biased_lab, "step": step, "seed": seed}
-    truth = load_table(table) if table else None
+    truth = load_table(table, quantity=quantity) if table else None
     results = simulate(truth, **design)
     tables = {"results": as_written(results), "truth": true_levels(truth, **design)}
     if same_labs:
         tables["labs"] = (
             results[["study", "lab"]].drop_duplicates().assign(identity=lambda links: links["lab"])
         )
-    inputs, settings = [Path(table)] if table else [], {"table": table, **design}
+    inputs, settings = list(filter(None, [table_file(table)])) if table else [], {"table": table, **design}
     with output_folder(out, command="simulate", inputs=inputs, settings=settings) as folder:
         write_tables(folder, tables)
     counts = results.groupby("study").agg(

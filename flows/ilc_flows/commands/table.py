@@ -21,6 +21,7 @@ def command(
     *,
     out: Out,
     quantity: Annotated[str, Parameter(help="What was measured, where the files do not say.")] = "",
+    study: Annotated[str, Parameter(help="The one study of all the files that name none.")] = "",
     compare: Annotated[
         str,
         Parameter(help="iso12999-2, iso12999-1 or a file of band_hz, m, n. Default: the published table."),
@@ -53,16 +54,20 @@ def command(
     from ilc.study import analyze_study
     from ilc_flows.revising import revise, show_revision, write_output
     from ilc_storage.reading.tables import read_decisions, read_lab_links
-    from ilc_storage.sigma_tables import load_table
+    from ilc_storage.sigma_tables import load_table, table_file
     from ilc_storage.writing.folder import output_folder
 
-    compared = load_table(compare) if compare else None
-    results = load(files, reading, quantity)
+    compared = (
+        load_table(compare, quantity=quantity, scale=scale, bandwidth=bandwidth or "third")
+        if compare
+        else None
+    )
+    results = load(files, reading, quantity, study=study, pooled=True)
     rulings = read_decisions(decisions) if decisions else None
-    study = StudyOptions(
+    options = StudyOptions(
         outliers=outliers,
         method=method,
-        nested=tuple(filter(None, nested.split(","))),
+        nested=tuple(filter(None, map(str.strip, nested.split(",")))),
         situation=situation,
         bandwidth=bandwidth,
         scale=scale,
@@ -70,13 +75,16 @@ def command(
         simulated=simulated,
     )
     table = TableOptions(form=form, m_step=m_step, n_step=n_step)
-    analysis = analyze_study(results, study, decisions=rulings)
+    analysis = analyze_study(results, options, decisions=rulings)
     with progress("Cross-checking") as advance:
         linked = read_lab_links(links) if links else None
         revision = revise(analysis, table, compared, linked, seed=seed, trials=trials, progress=advance)
-    inputs = [*input_files(files), *filter(None, [decisions, links, Path(compare) if compare else None])]
-    settings = {"quantity": quantity, "compare": compare, "seed": seed, "trials": trials}
-    settings |= {"decimal_comma": decimal_comma, **asdict(study), **asdict(table), **settings_of(reading)}
+    inputs = [
+        *input_files(files),
+        *filter(None, [decisions, links, table_file(compare) if compare else None]),
+    ]
+    settings = {"quantity": quantity, "study": study, "compare": compare, "seed": seed, "trials": trials}
+    settings |= {"decimal_comma": decimal_comma, **asdict(options), **asdict(table), **settings_of(reading)}
     with output_folder(out, command="table", inputs=inputs, settings=settings) as folder:
         write_output(folder, analysis, results, revision, report=not no_report, decimal_comma=decimal_comma)
     show_revision(revision)

@@ -15,6 +15,7 @@ from ilc_storage.reading.identity import identity_columns, without_repeats
 from ilc_storage.reading.options import ReadOptions
 from ilc_storage.reading.paths import list_files
 from ilc_storage.reading.sheet import Remarks
+from ilc_storage.reading.studies import merged_studies, require_distinct_names
 
 _NUMBERS = ("band_hz", "value", "uncertainty", "k", "row")
 _CONFLICT_REMEDY = (
@@ -41,23 +42,26 @@ def read_results(
         frames.append(reading.results)
         for warning in reading.warnings:
             warnings.warn(f"{path}: {warning}", stacklevel=2)
-    results, repeats = merge(frames)
+    results, repeats = merge(frames, options or ReadOptions())
     for warning in repeats:
         warnings.warn(warning, stacklevel=2)
     return results
 
 
-def merge(frames: Sequence[pd.DataFrame]) -> tuple[pd.DataFrame, tuple[str, ...]]:
-    """Join the results of several files. Returns them with a warning if some stood twice."""
+def merge(frames: Sequence[pd.DataFrame], options: ReadOptions) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    """Join the results of several files. Returns them with warnings, as of results that stood twice."""
     if not frames:
         raise InputError("There is no file to read.", "Name at least one.")
+    require_distinct_names(frames, options)
+    merged = tuple(merged_studies(frames, options))
     if len(frames) == 1:
-        return frames[0], ()
+        return frames[0], merged
     results, remarks = stacked(frames), Remarks()
     key = group_keys(
         [pd.factorize(results[name], use_na_sentinel=False)[0] for name in identity_columns(results)]
     )
-    return without_repeats(results, key, _CONFLICT_REMEDY, remarks), remarks.sentences(warnings=True)
+    results = without_repeats(results, key, _CONFLICT_REMEDY, remarks)
+    return results, (*merged, *remarks.sentences(warnings=True))
 
 
 def stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:

@@ -123,6 +123,8 @@ def describe(tables: list[Table]) -> str:
         for source, phrase in _WHERE.items():
             roles = [facet.role for facet in table.facets if facet.source == source]
             roles = [r for r in dict.fromkeys(roles) if r in (*_PLURALS, "lab", "specimen", "replicate")]
+            if source == "across" and len(table.columns) == 1:
+                continue
             if source == "down" and table.is_tidy and "lab" in roles:
                 phrases["one row per result"] = None
             elif roles:

@@ -1,5 +1,6 @@
 """Small tables other than results: rulings, links between labs, a table of precision."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import pandas as pd
 
 from ilc.acoustics.quantities import canonical_quantity
 from ilc.errors import InputError, Place, suggestion
+from ilc.precision.rulings import COLUMNS as RULING_COLUMNS
 from ilc_storage.reading.band_labels import parse_bands
 from ilc_storage.reading.formats import load_sheets
 from ilc_storage.reading.numbers import ValueParser, fault_in, is_fault
@@ -23,7 +25,8 @@ _OTHER_WORDS = {
     "identity": ("identitat", "identite"),
 }
 _ACTIONS = {"ausschliessen": "exclude", "exclure": "exclude", "behalten": "keep", "garder": "keep"}
-_RULING_COLUMNS = ("study", "quantity", "lab", "specimen", "band_hz", "replicate", "action", "reason")
+_SIGMA = re.compile(r"(?:σ|[sS]igma|s)[ _]?(R|r|situ)(?: (?:in dB|[\[(]dB[\])]))?")
+_SIGMA_NAMES = {"R": "reproducibility_sd", "situ": "in_situ_sd", "r": "repeatability_sd"}
 
 
 def read_table(
@@ -95,6 +98,11 @@ def _header(
         if name not in listing:
             cause = f"There is no column '{name}', only {listed(list(map(quoted, listing)), 10)}."
             remedy = f"{suggestion(name, listing)} The table needs the columns {', '.join(required)}.".strip()
+            if name == "action" and {"exclude", "keep"} & set(listing):
+                cause, remedy = (
+                    "The rulings have no header.",
+                    f"Start with the line {','.join(RULING_COLUMNS)}",
+                )
             raise InputError(cause, remedy, sheet.place(top))
     for index, name in names.items():
         if listing.count(name) > 1:
@@ -107,6 +115,8 @@ def _name(cell: Cell, plain: str, lacking: set[str], words: Vocabulary) -> str:
     heading = words.heading(cell)
     spelt = [fold(plain).replace(" ", "_"), heading.word.replace(" ", "_"), heading.role]
     spelt += [name for name, others in _OTHER_WORDS.items() if heading.word in others]
+    # Only their case tells σR from σr.
+    spelt += [_SIGMA_NAMES[sigma[1]]] if (sigma := _SIGMA.fullmatch(as_text(cell))) else []
     return next((name for name in spelt if name in lacking), plain)
 
 
@@ -171,11 +181,11 @@ def read_decisions(path: Path | str) -> pd.DataFrame:
         if not reason:
             remedy = "Say why: the report prints it."
             raise InputError("This ruling has no reason.", remedy, Place(str(path), row=row))
-    for name in _RULING_COLUMNS:
+    for name in RULING_COLUMNS:
         if name not in table:
             table[name] = np.nan if name == "band_hz" else pd.array([""] * len(table), dtype="str")
     table["quantity"] = pd.array(list(map(canonical_quantity, table["quantity"])), dtype="str")
-    return table[list(dict.fromkeys([*_RULING_COLUMNS, *table.columns]))]
+    return table[list(dict.fromkeys([*RULING_COLUMNS, *table.columns]))]
 
 
 def read_lab_links(path: Path | str) -> pd.DataFrame:

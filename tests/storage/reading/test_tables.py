@@ -84,3 +84,14 @@ def test_numbers_of_a_table(save):
     assert table[["band_hz", "m", "n"]].fillna(-1).to_numpy().tolist() == [[1250, 0.04, 1.125], [-1, -1, 2]]
     with pytest.raises(InputError, match="row 2, column B: '<1' is a limit"):
         read_table(save("m,n\n1,<1"), ["m"], ["n"])
+
+
+def test_a_ruling_pasted_into_an_empty_file_is_told_its_header(save):
+    with pytest.raises(InputError, match="Start with the line study,quantity,lab,specimen,band_hz,"):
+        read_decisions(save("a,alpha_s,7,,,,exclude,wet\n"))
+
+
+def test_case_tells_the_two_sigmas_apart(save):
+    names = ["repeatability_sd", "reproducibility_sd"]
+    table = read_table(save("f;σR in dB;σ_r\n500;1,8;0,6"), numbers=["band_hz", *names])
+    assert table[names].to_numpy().tolist() == [[0.6, 1.8]]

@@ -87,4 +87,4 @@ def show_revision(revision: Revision) -> None:
     show_table(table.header, ([c.text if isinstance(c, Cell) else c for c in row] for row in table.rows))
     for finding in revision_findings(revision, found):
         if finding.weight != "note":
-            say(f"\n{finding.text}")
+            say(f"\n{finding.text}\n{finding.paste}".rstrip())

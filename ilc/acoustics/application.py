@@ -17,6 +17,7 @@ from ilc.acoustics.statements import shape_of, statement
 from ilc.arrays import Floats
 from ilc.bands import band_label
 from ilc.defaults import SEED, Bandwidth, Condition
+from ilc.display import Displayed
 from ilc.errors import InputError, suggestion
 from ilc.precision.band_correlation import BandCorrelation
 
@@ -36,8 +37,8 @@ COLUMNS = [
 _PROPAGATED = {"none": "no correlation", "measured": "the measured correlation", "full": "full correlation"}
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class StatedUncertainty:
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class StatedUncertainty(Displayed):
     """A spectrum and its ratings, each with u, U and a statement where the table has a row for it."""
 
     frame: pd.DataFrame  # uncertainty.csv
@@ -53,6 +54,11 @@ class StatedUncertainty:
     correlation: str  # "none", "full" or "measured" if ratings take their u from the bands; else ""
     simulated_correlation: bool
     trials: int
+
+    def _shown(self) -> list[str | pd.DataFrame]:
+        from ilc.report.notebook import statement_summary
+
+        return statement_summary(self)
 
 
 def state_uncertainty(

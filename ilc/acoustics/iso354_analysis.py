@@ -16,6 +16,7 @@ from ilc.acoustics.iso354_sweep import Sweep, SweepResult, parse_sweep, run_swee
 from ilc.acoustics.quantities import quantity_facts
 from ilc.arrays import ratio
 from ilc.defaults import SEED
+from ilc.display import Displayed
 from ilc.rounding import decimals_for, fixed
 from ilc.uncertainty.evaluation import Evaluation, evaluate
 from ilc.uncertainty.monte_carlo import Progress
@@ -24,8 +25,8 @@ from ilc.uncertainty.sampling_plan import Sampling
 STEPPED = ("alpha_p", "alpha_w")
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class AbsorptionResult:
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class AbsorptionResult(Displayed):
     """A measurement's result. The frames are the files of `ilc absorption`."""
 
     measurement: Measurement
@@ -45,6 +46,11 @@ class AbsorptionResult:
             "decay_times": self.measurement.times,
         }
         return tables if self.sweep is None else {**tables, "sweep": self.sweep.table}
+
+    def _shown(self) -> list[str | pd.DataFrame]:
+        from ilc.report.notebook import absorption_summary
+
+        return absorption_summary(self)
 
 
 def evaluate_absorption(

@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike
 
 from ilc.arrays import Floats
 from ilc.bands import bandwidth_of
+from ilc.codes import listing
 from ilc.defaults import Condition, Situation
+from ilc.display import Displayed
 from ilc.errors import InputError, Place
 
 Kind: TypeAlias = Literal["published", "file", "study"]
@@ -34,8 +36,8 @@ def condition_named(text: str, place: Place | None = None) -> Condition:
     return condition
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class SigmaTable:
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class SigmaTable(Displayed):
     """Standard deviations as σ = m·y + n, where y is the measured value.
 
     `frame` has `COLUMNS`, with NaN as the band of a single number. It may also have `source`, the place of a
@@ -87,3 +89,24 @@ class SigmaTable:
         m, n = self.coefficients(quantity, condition, band_hz)
         sigma: Floats = m * np.maximum(np.asarray(value, float), 0.0) + n
         return sigma
+
+    def _shown(self) -> list[str | pd.DataFrame]:
+        frame = self.frame.assign(sigma=list(map(_equation, self.frame["m"], self.frame["n"])))
+        wide = frame.pivot(index=["quantity", "band_hz"], columns="condition", values="sigma").fillna("")
+        wide = wide.filter(CONDITIONS).rename(columns=SIGMA_SYMBOL).rename_axis(columns=None).reset_index()
+        single, spectra = wide[wide["band_hz"].isna()], wide.dropna(subset="band_hz")
+        # ISO 12999-1 gives many quantities the same figures.
+        alike: dict[str, tuple[list[str], pd.DataFrame]] = {}
+        for quantity in spectra["quantity"].unique():
+            rows = spectra[spectra["quantity"] == quantity].drop(columns="quantity")
+            rows = rows.assign(band_hz=[f"{band:g}" for band in rows["band_hz"]])
+            alike.setdefault(rows.to_csv(index=False), ([], rows))[0].append(quantity or "Any quantity")
+        meaning = ", where y is the measured value" * bool((frame["m"] > 0).any())
+        parts: list[str | pd.DataFrame] = [f"{self.name}{' (simulated)' * self.simulated}{meaning}."]
+        for quantities, rows in alike.values():
+            parts += [listing(quantities, 12), rows]
+        return [*parts, "Single numbers", single] if len(single) else parts
+
+
+def _equation(m: float, n: float) -> str:
+    return " + ".join([f"{m:.4g}·y"] * (m > 0) + [f"{n:.4g}"] * (n > 0 or not m > 0))

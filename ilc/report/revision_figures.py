@@ -66,7 +66,7 @@ def line_figure(subject: Subject, table: Regenerated) -> Figure:
     )
     data["band"] = [band_label(band) for band in data["band_hz"]]
     x, y = titled(level_of(table), table.pool.unit), titled(sigma_of(table), table.pool.unit)
-    few: Spec = {"axis": {"tickCount": 4}}
+    few: Spec = {"axis": {"tickCount": 4, "labelFlush": False, "labelOverlap": True, "labelSeparation": 3}}
     on_level = number("level", x, zero=False, **few)
     layers = [
         _layer("datum.high != null", _BAND, x=on_level, y=number("low", y, **few), y2={"field": "high"}),
@@ -138,7 +138,8 @@ def check_figure(subject: Subject, table: Regenerated) -> Figure:
     data = pd.concat([rows[["band_hz", "table", "check", "verdict"]], relative], axis=1)
     x = charts.frequency_axis(data["band_hz"])
     verdict = {"field": "verdict", "type": "nominal", "title": None}
-    kinds = ["agrees", "disagrees", "too_few"]
+    data["verdict"] = data["verdict"].replace("too_few", "too few")
+    kinds = ["agrees", "disagrees", *["too few"] * bool((data["verdict"] == "too few").any())]
     title = "Observed / expected"
     tips = {"band_hz": "Hz", "observed": title, "low": "From", "high": "To", "verdict": "Verdict"}
     layers = [

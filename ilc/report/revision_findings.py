@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import pandas as pd
 
+from ilc.acoustics.quantities import quantity_facts
 from ilc.codes import listing, plural
+from ilc.precision.rulings import ruling_line
 from ilc.report.document import Finding
 from ilc.report.revision_words import (
     Subject,
@@ -21,6 +23,7 @@ from ilc.rounding import fixed
 from ilc.tables.comparison import TOLERANCE
 from ilc.tables.outcome import Revision
 from ilc.tables.regenerated import Regenerated
+from ilc.tables.suspects import Suspects
 
 _WEAK = 0.55
 """If only a larger change than this would show, finding none says little."""
@@ -37,6 +40,8 @@ def revision_findings(revision: Revision, subjects: Sequence[Subject]) -> list[F
         if ratings := [s for s in subjects if s.is_single_number and s.pool.simulated == simulated]:
             findings += [_weighed(ratings[0], finding) for finding in _single_numbers(ratings)]
     findings[:1] = [replace(first, leading=True) for first in findings[:1]]
+    doubts = [_suspects(suspects) for suspects in revision.suspects]
+    findings = [*(d for d in doubts if d.leading), *findings, *(d for d in doubts if not d.leading)]
     for subject in spectra:
         # α_p is rated from α_s, and would repeat its cautions.
         findings += [] if subject.is_rated else [*_repeatability(subject), *_cautions(subject)]
@@ -71,7 +76,7 @@ def headline(subject: Subject, table: Regenerated) -> Finding:
         text = (
             f"{table.compared} does not hold for {what} as a whole, though no single band shows it ({basis})."
         )
-        return Finding("decide", f"{text} {overall}", link=link)
+        return Finding("decide", f"{text} {overall}".strip(), link=link)
     detectable = float(tested["detectable"].median())
     none = f"in none of {plural(len(tested), 'band')} does it differ" if len(tested) > 1 else "it differs no"
     none += " more than chance explains" if len(tested) == 1 else " by more than chance explains"
@@ -84,6 +89,24 @@ def headline(subject: Subject, table: Regenerated) -> Finding:
     shown = f"A rise of about {percent(detectable, signed=False)}{' in one band' * table.has_bands}"
     text = f"{table.compared} still holds for {what}: {none} ({basis}). {shown} would have shown. {overall}"
     return Finding("ok", text.strip(), link=link)
+
+
+def _suspects(suspects: Suspects) -> Finding:
+    """Name the labs that seem a power of ten out; before the verdict, if it rests on them."""
+    labs = suspects.labs
+    who = "all labs" if suspects.is_whole_study else f"lab{'s' * (len(labs) > 1)} {listing(labs)}"
+    who += f" in {suspects.study}" if suspects.study else ""
+    text = f"Results of {who} seem to be out by a power of ten, as with percent for a fraction."
+    if not suspects.counted_in:
+        return Finding("warn", f"{text} They were removed as outliers, and count in no table.")
+    names = listing(quantity_facts(name).symbol or "the results" for name in suspects.counted_in)
+    text += f" They count for {names}: do not use those figures until the file is corrected"
+    reason, scope = "out by a power of ten", {"study": suspects.study, "quantity": suspects.quantity}
+    paste = "\n".join(ruling_line("exclude", reason, lab=lab, **scope) for lab in labs)
+    text, paste = (
+        (f"{text}.", "") if suspects.is_whole_study else (f"{text} or a ruling excludes them:", paste)
+    )
+    return Finding("decide", text, paste, leading=suspects.quantity in suspects.counted_in)
 
 
 def _weighed(subject: Subject, finding: Finding) -> Finding:
@@ -143,7 +166,7 @@ def _single_numbers(subjects: Sequence[Subject]) -> Iterator[Finding]:
     differing, holding = by_verdict.get("disagrees", []), by_verdict.get("agrees", [])
     names = listing(dict.fromkeys(table.compared for _, table in tables if table.compared))
     if differing:
-        rest = f" {plural(len(holding), 'other figure')} of single numbers can stand." if holding else ""
+        rest = f" It can stand for {listing(holding, 4)}." if holding else ""
         text = f"{names} does not hold for {listing(differing, 4)}.{rest}"
         yield Finding("decide", text, link=f"#{SINGLE_NUMBERS}")
     elif holding:
@@ -244,6 +267,6 @@ def _archive(revision: Revision) -> Iterator[Finding]:
     if not revision.linked_labs and any(len(table.studies) > 1 for table in revision.regenerated):
         text = (
             "Labs of different studies were taken as distinct. If the same labs took part in several, the "
-            "intervals are too narrow: link them in labs.csv."
+            "intervals are too narrow: link them with --links, or in a workspace's labs.csv."
         )
         yield Finding("note", text, link=link)

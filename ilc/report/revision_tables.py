@@ -10,6 +10,7 @@ from ilc.report.document import Cell, Table
 from ilc.report.revision_words import (
     SITUATION,
     Subject,
+    bands_in_words,
     column_decimals,
     formula,
     frequency,
@@ -27,12 +28,11 @@ _CONDITION = {"reproducibility": "reproducibility", "in_situ": "in-situ", "repea
 _Columns = dict[str, Sequence[str | Cell]]
 
 
-def by_band(caption: str, band_hz: pd.Series, columns: _Columns, note: str = "", prose: str = "") -> Table:
+def by_band(caption: str, band_hz: pd.Series, columns: _Columns, note: str = "") -> Table:
     """Return a table with a row per band, without the columns that say nothing."""
     shown: _Columns = {"Frequency in Hz": list(map(frequency, band_hz))} if band_hz.notna().any() else {}
     shown |= {title: cells for title, cells in columns.items() if set(cells) - {"", NOT_ESTIMATED}}
-    running = [index for index, title in enumerate(shown) if title == prose]
-    return Table(caption, list(shown), list(zip(*shown.values(), strict=True)), note, 0, running)
+    return Table(caption, list(shown), list(zip(*shown.values(), strict=True)), note, 0)
 
 
 def draft_tables(subject: Subject) -> list[Table]:
@@ -132,15 +132,15 @@ def basis_table(subject: Subject, table: Regenerated) -> Table:
         ],
         "Outliers out": list(map(percent, bands["outlier_effect"])),
         f"σ_r/{sigma_of(table)} (95 %)": [with_limits(figures, decimals=2) for figures in ratios],
-        "Note": list(bands["note"]),
     }
     note = (
         "Scatter: how much the specimens' own σ differs from the line, beyond chance. One study out, "
         "outliers out: the change of σ at the band's mean level. The table says nothing outside the range."
     )
-    return by_band(
-        f"What {sigma_of(table)} of {subject.name} rests on", bands["band_hz"], columns, note, "Note"
-    )
+    for remark in filter(None, bands["note"].unique()):
+        where = f"At {bands_in_words(bands['band_hz'], bands['note'] == remark)}: " if table.has_bands else ""
+        note += f" {where}{remark}"
+    return by_band(f"What {sigma_of(table)} of {subject.name} rests on", bands["band_hz"], columns, note)
 
 
 def _coefficients(table: Regenerated) -> list[tuple[str, str, float]]:

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ilc.acoustics.correlated_ratings import RatingCorrelation
+from ilc.display import Displayed
 from ilc.tables.pools import POOL
 from ilc.tables.regenerated import Regenerated
+from ilc.tables.suspects import Suspects
 
 _KEY = "quantity condition band_hz"
 _FILES = {
@@ -35,8 +37,8 @@ _FILES = {
 }
 
 
-@dataclass(frozen=True, slots=True)
-class Revision:
+@dataclass(frozen=True, slots=True, repr=False)
+class Revision(Displayed):
     """A table per pool of studies and condition and the studies behind them."""
 
     regenerated: Sequence[Regenerated]
@@ -45,6 +47,7 @@ class Revision:
     linked_labs: int  # labs known to have taken part in more than one study
     unmatched_links: Sequence[str]
     correlation: RatingCorrelation
+    suspects: Sequence[Suspects]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return the frames that are written as CSV files, by the files' names."""
@@ -53,6 +56,11 @@ class Revision:
         compared = tables["comparison"]["published_sigma"].notna()
         tables["comparison"] = tables["comparison"][compared].reset_index(drop=True)
         return {**tables, "table_studies": self.studies, **self.correlation.tables()}
+
+    def _shown(self) -> list[str | pd.DataFrame]:
+        from ilc.report.notebook import revision_summary
+
+        return revision_summary(self)
 
     def _joined(self, part: str, columns: list[str]) -> pd.DataFrame:
         frames = [

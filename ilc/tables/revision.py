@@ -20,6 +20,7 @@ from ilc.tables.outcome import Revision
 from ilc.tables.pools import NO_QUANTITY, POOL, Pool, pool_studies
 from ilc.tables.regenerated import Fitted, Regenerated, fit_table, with_ratio
 from ilc.tables.sources import STUDY, evidence_by_condition, with_lab_codes, with_repeatability_dof
+from ilc.tables.suspects import scale_suspects
 from ilc.tables.trials import run_trials
 
 __all__ = ["Revision", "regenerate"]
@@ -78,6 +79,7 @@ def regenerate(
         sorted(missing_studies),
         *_use_of_links(analysis, links),
         correlation,
+        scale_suspects(analysis, tables),
     )
 
 

@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 
 from ilc.defaults import SEED
+from ilc.display import Displayed
 from ilc.uncertainty.budget import Budget, read_budget
 from ilc.uncertainty.evaluation import Evaluation, evaluate
 from ilc.uncertainty.monte_carlo import Progress
 from ilc.uncertainty.sampling_plan import Sampling
 
 
-@dataclass(frozen=True, slots=True)
-class BudgetResult:
+@dataclass(frozen=True, slots=True, repr=False)
+class BudgetResult(Displayed):
     """A budget's result. The frames are the files of `ilc budget`."""
 
     model: Budget
@@ -26,6 +27,11 @@ class BudgetResult:
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {"budget": self.budget, "sensitivity": self.sensitivity}
+
+    def _shown(self) -> list[str | pd.DataFrame]:
+        from ilc.report.notebook import budget_summary
+
+        return budget_summary(self)
 
 
 def evaluate_budget(

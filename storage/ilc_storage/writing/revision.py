@@ -33,7 +33,9 @@ def write_revision(folder: Path, revision: Revision, *, decimal_comma: bool = Fa
 
 def _write_workbook(page: Page, path: Path, decimal_comma: bool) -> None:
     """Write the findings, then a sheet per table, numbered as in the Word file."""
-    findings = Table("Findings", ["Finding"], [[finding.text] for finding in page.ranked_findings()])
+    findings = Table(
+        "Findings", ["Finding"], [[f"{f.text} {f.paste}".strip()] for f in page.ranked_findings()]
+    )
     tables = {f"Table {number}": table for number, table in enumerate(_tables(page.sections), start=1)}
     with path.open("wb") as file, xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         # A fixed date, so that the same figures give the same bytes.

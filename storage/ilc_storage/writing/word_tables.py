@@ -66,7 +66,9 @@ def add_table(document: Document, table: Table, *, decimal_comma: bool) -> None:
                     run.bold = True
     cut = f"The first {MOST_ROWS} of {len(table.rows)} rows are shown." if len(rows) < len(table.rows) else ""
     if note := f"{table.note} {cut}".strip():
-        cells = grid.add_row().cells
+        row = grid.add_row()
+        row._tr.get_or_add_trPr().append(OxmlElement("w:cantSplit"))
+        cells = row.cells
         _add_note(cells[0].merge(cells[-1]), note, styles["Table note"], decimal_comma)
 
 

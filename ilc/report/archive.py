@@ -1,6 +1,6 @@
 """The overview of several studies. It stays small, and links to a page for each."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import replace
 
 import pandas as pd
@@ -29,8 +29,11 @@ _MOST_LABS_DRAWN = 1000
 _KEYS = ["study", "quantity"]
 
 
-def archive_page(analysis: Analysis, *, study_links: Mapping[str, str]) -> Page:
-    """Return what needs a decision in any study, and the studies side by side."""
+def archive_page(analysis: Analysis, *, study_links: Mapping[str, str], scored: Container[str] = ()) -> Page:
+    """Return what needs a decision in any study, and the studies side by side.
+
+    The labs of a study that is `scored` as a proficiency round are judged by their scores, not here.
+    """
     studies = analysis.studies[~analysis.studies["derived"]]
     precision, cells = measured(analysis, analysis.precision), measured(analysis, analysis.cells)
     blocks: list[Block] = [
@@ -39,7 +42,7 @@ def archive_page(analysis: Analysis, *, study_links: Mapping[str, str]) -> Page:
     ]
     simulated = studies.loc[studies["simulated"], "study"].unique()
     findings = [
-        *_study_findings(analysis, study_links),
+        *_study_findings(analysis, study_links, scored),
         *chance_finding(analysis),
         *caveat_findings(analysis, "#studies"),
     ]
@@ -62,11 +65,12 @@ def archive_page(analysis: Analysis, *, study_links: Mapping[str, str]) -> Page:
     )
 
 
-def _study_findings(analysis: Analysis, links: Mapping[str, str]) -> list[Finding]:
+def _study_findings(analysis: Analysis, links: Mapping[str, str], scored: Container[str]) -> list[Finding]:
     spectra = analysis.extra.get("spectra")
     biased = [] if spectra is None else list(undecided(spectra)["study"].unique())
+    biased = [study for study in biased if study not in scored]
     labs = lab_findings(analysis, most=1000, urgent_only=True)
-    labs = [(study, finding) for study, finding in labs if finding.weight == "decide"]
+    labs = [(study, finding) for study, finding in labs if finding.weight == "decide" and study not in scored]
     steady = [
         (study, finding)
         for study in biased[:_MOST_FINDINGS]

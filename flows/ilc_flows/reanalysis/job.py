@@ -71,7 +71,7 @@ class Job:
         with new_run(workspace) as run:
             manifest = describe_run(workspace, run.name, as_of, recipe.files, intake)
             figures = compute_figures(recipe, studies, self.cluster, self._cache, run.folder, stage)
-            rounds = write_round_pages(figures.rounds.scored, run.folder, register)
+            rounds = write_round_pages(figures.rounds.scored, run.folder, register, intake)
             failed = {(failure.study, failure.step) for failure in (*figures.failures, *rounds.failures)}
             if current is not None and failed >= {
                 (failure.study, failure.step) for failure in current.failures

@@ -39,7 +39,9 @@ def run_page(
         archive = Page("Interlaboratory studies", [Finding("warn", "No results count at present.")])
     else:
         archive = archive_page(
-            analysis, study_links={name: study_page_name(name) for name in figures.studies.entries}
+            analysis,
+            study_links={name: study_page_name(name) for name in figures.studies.entries},
+            scored={one.facts.study for one in figures.rounds.scored},
         )
     on_files, file_sections = intake_parts(intake, manifest["store"])
     parts: list[Parts] = [
@@ -48,6 +50,7 @@ def run_page(
         _leading(([*on_files, *remarks], []), bool(intake.held)),
         _first_open(revision_parts(figures.revision)) if figures.revision else ([], []),
         _leading(changes_parts(changes), 1) if changes else ([], []),
+        rounds,
         *(model_parts(check) for check in figures.checks),
         *(
             budget_parts(analysis, check.quantity, check.model.tier_uncertainties())
@@ -55,7 +58,6 @@ def run_page(
             if analysis is not None and isinstance(check.model, Budget) and len(check.model.tiers) > 1
         ),
         (list(archive.findings), list(archive.sections)),
-        rounds,
         ([], file_sections),
     ]
     page = replace(archive, findings=[], sections=[], facts={"Run": manifest["run"], **archive.facts})

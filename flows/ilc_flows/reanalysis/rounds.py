@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from ilc.codes import listing
 from ilc.errors import InputError
+from ilc.intake import Intake
 from ilc.proficiency.scores import Round
 from ilc.report.document import Parts
 from ilc_flows.reanalysis.outcome import Failure
@@ -20,7 +22,7 @@ class RoundPages:
     failures: Sequence[Failure] = ()
 
 
-def write_round_pages(rounds: Sequence[Round], folder: Path, register: Path) -> RoundPages:
+def write_round_pages(rounds: Sequence[Round], folder: Path, register: Path, intake: Intake) -> RoundPages:
     """Write the organiser's page of each round into `folder`. Nothing is issued yet."""
     if not rounds:
         return RoundPages()
@@ -30,6 +32,9 @@ def write_round_pages(rounds: Sequence[Round], folder: Path, register: Path) -> 
 
     issuable, failures = [], []
     for scored in rounds:
+        if scored.facts.status != "draft" and (waiting := _waiting_for_files(scored.facts.study, intake)):
+            failures.append(waiting)
+            continue
         try:
             require_issuable([scored], register)
         except InputError as fault:
@@ -38,6 +43,17 @@ def write_round_pages(rounds: Sequence[Round], folder: Path, register: Path) -> 
         else:
             issuable.append(scored)
     return RoundPages(rounds_parts(rounds, write_rounds(folder, rounds)), issuable, failures)
+
+
+def _waiting_for_files(study: str, intake: Intake) -> Failure | None:
+    """An issue cannot be taken back, and a file that is not in yet may be a correction."""
+    files = [*(held.file for held in intake.held), *intake.arriving]
+    # A file outside the studies' folders may hold any study.
+    files = [file for file in files if file.startswith(f"{study}/") or "/" not in file]
+    if not files:
+        return None
+    cause = f"It waits for {listing(files, 3)}. Mend what is held back, or take it out of the inbox."
+    return Failure(study, "issued", cause, may_pass=not set(files).isdisjoint(intake.arriving))
 
 
 def issue_reports(rounds: Sequence[Round], register: Path, progress: Progress) -> list[str]:

@@ -121,6 +121,19 @@ def test_a_round_that_cannot_be_scored_does_not_stop_another(plain, cluster):
     assert set(pd.read_csv(plain.latest / "scores.csv")["study"]) == {"b"}
 
 
+def test_a_final_round_is_not_issued_while_one_of_its_files_is_held(plain, cluster):
+    plain.configure(
+        '[studies.a.round]\nsigma_pt = 0.5\nstatus = "final"\nissued = 2026-03-31\norganiser = "X"'
+    )
+    plain.write("inbox/a/corrected.csv", "lab,value\nL7,ten\n")
+    (failure,) = plain.update(cluster).failures
+    assert (failure.study, failure.step) == ("a", "issued") and "a/corrected.csv" in failure.cause
+    assert not list(plain.root.glob("rounds/**/*.pdf"))
+    (plain.root / "inbox/a/corrected.csv").unlink()
+    assert plain.update(cluster).is_whole
+    assert list(plain.root.glob("rounds/**/*.pdf"))
+
+
 def test_when_everything_is_withdrawn_the_old_figures_are_not_shown(plain, cluster, cli):
     plain.update(cluster)
     for study in "abc":

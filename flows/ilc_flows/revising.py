@@ -42,7 +42,7 @@ def revise(
         links=links,
         seed=seed,
         trials=trials,
-        unnamed=unnamed == 1,
+        unnamed=quantities == [""],
         progress=progress,
     )
     if not revision.regenerated:

@@ -260,7 +260,12 @@ def _archive(revision: Revision) -> Iterator[Finding]:
         names = dict.fromkeys(
             f"{s} ({q})" if q else s or "The study" for s, q in rows[["study", "quantity"]].values
         )
-        yield Finding("note", f"In no table, since {note}: {listing(names)}.", link=link)
+        # A verdict that leaves a study out must say so wherever it is shown.
+        yield Finding(
+            "warn" if revision.regenerated else "note",
+            f"In no table, since {note}: {listing(names)}.",
+            link=link,
+        )
     if revision.unmatched_links:
         text = f"Links name labs that have no results: {listing(revision.unmatched_links)}."
         yield Finding("warn", text, link=link)

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ilc.acoustics.published import published_for
-from ilc.acoustics.quantities import is_usual_unit
+from ilc.acoustics.quantities import is_usual_unit, known_quantities, quantity_facts
 from ilc.acoustics.recipes import scaled_bands
 from ilc.acoustics.sigma_table import SigmaTable
 from ilc.arrays import Floats
 from ilc.bands import bandwidth_of
 from ilc.defaults import Form
-from ilc.errors import InputError
+from ilc.errors import InputError, suggestion
 from ilc.options import TableOptions
 from ilc.tables.evidence import Evidence
 from ilc.tables.fit import Lines
@@ -36,7 +36,11 @@ def compared_with(pool: Pool, evidence: Evidence, compare: Mapping[str, SigmaTab
     given += [table for table in compare.values() if quantity in table.quantities()]
     table = given[0] if given else published_for(quantity)
     if table is None:
-        return Compared("", nothing)
+        # Short symbols, such as L_p and L_n, resemble each other by chance.
+        may_be_slip = not pool.facts.family and pool.bandwidth and len(quantity) > 3
+        spectra = [name for name in known_quantities() if not quantity_facts(name).single_number]
+        hint = suggestion(quantity, spectra) if may_be_slip else ""
+        return Compared("", nothing, hint and f"ilc knows no quantity of this name. {hint}")
     rows = table.rows(quantity, evidence.condition)
     if rows.empty:
         asked = quantity in compare and quantity not in table.quantities()

@@ -165,3 +165,12 @@ def test_two_round_robins_with_the_same_specimen_codes_are_not_merged(cli, tmp_p
     for flags, sigma in (("--per-file", "study"), 2 / 0.88623), (("--study", "one"), 6.8702 / 0.95153):
         assert cli(*arguments, *flags).returncode == 0
         assert pd.read_csv(tmp_path / "out/coefficients.csv")["n"].item() == pytest.approx(sigma, rel=1e-4)
+
+
+def test_the_terminal_names_a_study_that_is_left_out_and_a_mistyped_quantity(cli, results, tmp_path):
+    names = {HOSTILE: "alpha_s", "simulated-02": "", "simulated-03": "alpah_s"}
+    frame = pd.read_csv(results)
+    frame.assign(quantity=frame["study"].map(names)).to_csv(tmp_path / "mixed.csv", index=False)
+    printed = cli("table", tmp_path / "mixed.csv", "--out", tmp_path / "out", *QUICK).stdout
+    assert "In no table, since no quantity is declared: simulated-02." in printed
+    assert "For alpah_s: ilc knows no quantity of this name. Did you mean 'alpha_s'?" in printed

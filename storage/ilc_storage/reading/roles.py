@@ -160,7 +160,10 @@ def _name_the_rest(table: Table, options: ReadOptions, remarks: Remarks) -> None
         _assume(unnamed[0], "quantity", remarks)
     elif unnamed:
         facet = unnamed[-1]
-        free = [role for role in ("specimen", "replicate", "quantity") if not table.has(role)] or ["study"]
+        roles = ["specimen", "replicate", "quantity", "study"]
+        # Sheets that each have their own labs and specimens are most likely round robins.
+        roles = roles[::-1] if facet.source == "per_sheet" and table.has("specimen") else roles
+        free = [role for role in roles if not table.has(role)] or ["study"]
         raise InputError(
             f"Nothing says what the {_described(facet)} are.",
             f"Name them with {option(facet.source, free[0])}, choosing from {', '.join(free)}. "

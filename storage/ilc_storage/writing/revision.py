@@ -11,13 +11,12 @@ from ilc.report.document import Block, Cell, Page, Section, Table
 from ilc.report.revision import draft_page, revision_parts
 from ilc.tables.outcome import Revision
 from ilc_storage.writing.figures import write_figures
-from ilc_storage.writing.word import write_word
+from ilc_storage.writing.word import SIMULATED, write_word
 from ilc_storage.writing.word_text import with_decimal_commas
 
 WORD, EXCEL, FIGURES = "revision.docx", "revision.xlsx", "figures"
 _NUMBER = re.compile(r"-?\d+(?:\.(\d+))?")
 _COMMA_LOCALE = "[$-407]"  # LibreOffice follows it; Excel shows numbers as the reader's system does
-_SIMULATED = "Simulated data. No laboratory measured these results."
 
 
 def write_revision(folder: Path, revision: Revision, *, decimal_comma: bool = False) -> None:
@@ -57,9 +56,11 @@ def _add_sheet(book: xlsxwriter.Workbook, name: str, table: Table, simulated: bo
         return with_decimal_commas(text) if comma else text
 
     sheet = book.add_worksheet(name)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
     framed = {"border": 1, "valign": "top", "text_wrap": True}
     sheet.write_string(0, 0, table.caption, book.add_format({"bold": True}))
-    sheet.write_string(1, 0, _SIMULATED if simulated else "")
+    sheet.write_string(1, 0, SIMULATED if simulated else "")
     rows = [[cell.text if isinstance(cell, Cell) else cell for cell in row] for row in table.rows]
     for column, title in enumerate(table.header):
         is_text = column < table.numeric_from or column in table.prose

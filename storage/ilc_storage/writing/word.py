@@ -26,7 +26,7 @@ from ilc_storage.writing.word_text import add_text
 
 _FONT = "Times New Roman"  # every system has it, or a font of the same widths
 _TAGS = {"decide": "Decide", "warn": "Check", "ok": "Result", "note": "Note"}
-_SIMULATED = "Simulated data. No laboratory measured these results."
+SIMULATED = "Simulated data. No laboratory measured these results."
 _TALLEST_FIGURE_PT = 620
 _FIXED_DATE = datetime(2000, 1, 1, tzinfo=UTC)  # the same figures give the same bytes
 
@@ -55,7 +55,7 @@ def write_word(page: Page, path: Path, *, decimal_comma: bool = False) -> None:
     for name, value in page.facts.items():
         writer.paragraph(value, "Fact", lead=f"{name}: ")
     if page.simulated:
-        writer.paragraph("", lead=_SIMULATED)
+        writer.paragraph("", lead=SIMULATED)
     findings = [Section("Findings", page.ranked_findings())] if page.findings else []
     writer.blocks([*findings, *page.sections], depth=1)
     _save(writer.document, path)
@@ -151,7 +151,7 @@ def _blank_document(page: Page) -> Document:
         layout.alignment = WD_ALIGN_PARAGRAPH.CENTER if centred else WD_ALIGN_PARAGRAPH.LEFT
         layout.space_before, layout.space_after, layout.line_spacing = Pt(before), Pt(after), 1.0
     footer = section.footer.paragraphs[0]
-    footer.add_run(f"{_SIMULATED + ' ' if page.simulated else ''}Made with ilc {__version__} — page ")
+    footer.add_run(f"{SIMULATED + ' ' if page.simulated else ''}Made with ilc {__version__} — page ")
     _add_field(footer, "PAGE", "1")
     properties = document.core_properties
     properties.title, properties.author, properties.comments = xml_safe(page.title)[:255], "", ""

@@ -66,3 +66,8 @@ def test_two_files_of_one_name_are_not_one_study(files):
     paths = files({"2016/results.csv": table("12"), "2023/results.csv": table("34")})
     with pytest.raises(InputError, match="would be the study 'results'"):
         read_results(paths, ReadOptions(per_file="study"))
+
+
+def test_sheets_that_clash_are_offered_as_studies(save):
+    with pytest.raises(InputError, match="Name them with --per-sheet study"):
+        read_file(save({"2016": table("12"), "2023": table("12").replace("0.", "1.")}))

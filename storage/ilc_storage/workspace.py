@@ -82,6 +82,11 @@ class Workspace:
         return self.root / ".ilc"
 
     @property
+    def withdrawal_mark(self) -> Path:
+        """Rewritten by each withdrawal, so that a watcher can tell one from an intake, on S3 too."""
+        return self.private / "last-withdrawal"
+
+    @property
     def store(self) -> Store:
         remote = self.settings.store
         return Store(Location(remote.url or str(self.root / "store"), remote.endpoint, remote.region))

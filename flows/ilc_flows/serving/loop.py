@@ -22,7 +22,7 @@ from ilc_flows.services.prefect_server import Server, prefect_server
 from ilc_flows.services.prefect_session import prefect_session
 from ilc_flows.serving import one_run
 from ilc_flows.serving.deployment import Deployment
-from ilc_flows.serving.watching import Snapshot, Watch, snapshot
+from ilc_flows.serving.watching import Watch, snapshot
 from ilc_flows.terminal import say, warn
 from ilc_storage.cache import fingerprint
 from ilc_storage.workspace import Workspace
@@ -99,20 +99,8 @@ class Service:
         if not self.watch:
             return ""
         quiet = max(QUIET_SECONDS, self.workspace.settings.inbox.quiet_seconds)
-        return (
-            "change"
-            if self._watch.is_due(self._inputs() | self._store(), now=now, quiet_seconds=quiet)
-            else ""
-        )
-
-    def _inputs(self) -> Snapshot:
-        workspace = self.workspace
-        own = [workspace.inbox, workspace.settings_file, workspace.decisions, workspace.labs]
-        return snapshot([*own, *self._named])
-
-    def _store(self) -> Snapshot:
-        # So that `ilc withdraw` starts a run too.
-        return snapshot([self.workspace.root / "store" / "_delta_log"])
+        current = snapshot(self.workspace, self._named)
+        return "change" if self._watch.is_due(current, now=now, quiet_seconds=quiet) else ""
 
     def _execute(self, deployment: Deployment, run: UUID, server: Server) -> None:
         say(f"\n{_now()} Run started.")
@@ -120,13 +108,13 @@ class Service:
         with suppress(InputError, OSError):
             self.workspace = Workspace.open(self.workspace.root)
         self._named = named_files(self.workspace)
-        inputs = self._inputs()
+        # Before the run, so that whatever changes during it starts another.
+        self._watch.handled = snapshot(self.workspace, self._named)
         try:
             try_again = self._run_in_child(deployment, run, server)
         except KeyboardInterrupt:
             deployment.close(run, Cancelled(message="'ilc serve' was stopped."))
             raise
-        self._watch.handled = inputs | self._store()
         if try_again:
             say(f"It will be tried again in {self._retry_seconds:g} seconds.")
             self._retry_at = time.monotonic() + self._retry_seconds

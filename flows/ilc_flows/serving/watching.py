@@ -3,29 +3,33 @@
 Files are polled, because a network share sends no events and inboxes often live on one.
 """
 
-import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeAlias
 
-from ilc_storage.reading import is_clutter
+from ilc_storage.store.inbox import InboxFile, scan
+from ilc_storage.workspace import Workspace
 
-Snapshot: TypeAlias = frozenset[tuple[str, int, int, int]]
+Snapshot: TypeAlias = frozenset[tuple[Path, str]]
 
 
-def snapshot(paths: Iterable[Path]) -> Snapshot:
-    """Return name, size and times of the given files and of those in the given folders."""
-    found = set()
-    for path in paths:
-        inside = (Path(folder, name) for folder, _, names in os.walk(path) for name in names)
-        for file in inside if path.is_dir() else [path]:
-            if not is_clutter(file):
-                with suppress(OSError):
-                    status = file.stat()
-                    found.add((str(file), status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+def snapshot(workspace: Workspace, named: Iterable[Path] = ()) -> Snapshot:
+    """Return a stamp for each thing that a run looks at, with the files that the settings name."""
+    found = set(_stamps(workspace.inbox, workspace.settings.inbox.ignore))
+    own = (workspace.settings_file, workspace.decisions, workspace.labs, workspace.withdrawal_mark)
+    for path in (*own, *named):
+        with suppress(OSError):
+            found.update(_stamps(path) if path.is_dir() else [(path, InboxFile.at(path, path.stat()).stamp)])
     return frozenset(found)
+
+
+def _stamps(folder: Path, ignore: Sequence[str] = ()) -> Iterator[tuple[Path, str]]:
+    # As the intake sees it: linked folders count, and an ignored log file cannot keep it from going quiet.
+    files, faults = scan(folder, ignore)
+    yield from ((file.path, file.stamp) for file in files.values())
+    yield from ((folder / fault.file, fault.cause) for fault in faults)
 
 
 @dataclass(slots=True)

@@ -3,12 +3,14 @@
 import os
 import unicodedata
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
 from ilc.errors import InputError, Place, suggestion
 from ilc.version import __version__
+from ilc_storage.durable import replace_file
 from ilc_storage.store.admission import repeated_by
 from ilc_storage.store.journal import journal
 from ilc_storage.store.layout import WITHDRAWAL, Entry
@@ -55,6 +57,8 @@ def withdraw(workspace: Workspace, file: str, reason: str) -> Withdrawal:
     )
     with journal(contents.location, workspace.private) as writer:
         writer.commit(contents, [withdrawal])
+    with suppress(OSError):
+        replace_file(workspace.withdrawal_mark, str(withdrawal.entry).encode())
     others = repeated_by(entry.entry, shared, {other.entry: other.file for other in counting})
     return Withdrawal(entry.file, {study: share.results for study, share in entry.studies.items()}, others)
 

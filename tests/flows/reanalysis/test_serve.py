@@ -8,21 +8,50 @@ import httpx
 import pytest
 
 from ilc_flows.serving.watching import Watch, snapshot
+from ilc_storage.store.intake import take_in
+from ilc_storage.store.withdrawal import withdraw
+from ilc_storage.workspace import Workspace
 
 
-def test_a_burst_of_files_is_due_once_it_has_gone_quiet(tmp_path):
-    watch = Watch(snapshot([tmp_path]))
+@pytest.fixture
+def workspace(tmp_path):
+    return Workspace.create(tmp_path / "w", '[inbox]\nquiet_seconds = 0\nignore = ["*.log"]')
+
+
+def test_a_burst_of_files_is_due_once_it_has_gone_quiet(workspace):
+    watch = Watch(snapshot(workspace))
 
     def is_due(now):
-        return watch.is_due(snapshot([tmp_path]), now=now, quiet_seconds=5)
+        return watch.is_due(snapshot(workspace), now=now, quiet_seconds=5)
 
     for second in range(0, 80, 4):
-        (tmp_path / f"{second}.csv").write_text("x")
+        (workspace.inbox / f"{second}.csv").write_text("x")
         assert not is_due(second)
     assert not is_due(80) and is_due(81)
-    watch.handled = snapshot([tmp_path])
-    (tmp_path / "~$open in Excel.xlsx").write_text("x")
+    watch.handled = snapshot(workspace)
+    (workspace.inbox / "~$open in Excel.xlsx").write_text("x")
     assert not is_due(90) and not is_due(100)
+
+
+def test_the_watch_sees_the_files_that_the_intake_sees(workspace, tmp_path):
+    (tmp_path / "share" / ".sync").mkdir(parents=True)
+    (workspace.inbox / "s").symlink_to(tmp_path / "share")
+    before = snapshot(workspace)
+    (tmp_path / "share" / "upload.log").write_text("x")
+    (tmp_path / "share" / ".sync" / "state").write_text("x")
+    assert snapshot(workspace) == before
+    (tmp_path / "share" / "a.csv").write_text("x")
+    assert [path.name for path, _ in snapshot(workspace) - before] == ["a.csv"]
+
+
+def test_the_watch_sees_a_withdrawal_but_not_the_runs_own_intake(workspace):
+    (workspace.inbox / "s").mkdir()
+    (workspace.inbox / "s" / "a.csv").write_text("lab,value\nA,1\nA,2\n")
+    before = snapshot(workspace)
+    with workspace.lock():
+        assert take_in(workspace).taken and snapshot(workspace) == before
+        withdraw(workspace, "s/a.csv", "sent by mistake")
+    assert snapshot(workspace) != before
 
 
 def test_serving_needs_a_time_to_run(archive, cli):

@@ -48,7 +48,7 @@ def _findings(intake: Intake, withdrawn: int) -> Iterator[Finding]:
     link = f"#{_ANCHOR}"
     if len(intake.held) > _MOST_FINDINGS:
         text = f"{len(intake.held):,} files were held back: {_some([held.file for held in intake.held])}."
-        yield Finding("decide", f"{text} What they bring is not in these figures.", link=link)
+        yield Finding("decide", f"{text} What is new in them is not in these figures.", link=link)
     else:
         for held in intake.held:
             yield Finding(

@@ -55,7 +55,9 @@ def take_changes(
             if not (new and not_again):
                 break
     named = {one.file for one in held}
-    held += [*look.held, *(_not_read_again(one) for one in not_again if one.file not in named)]
+    counting = store.contents().counting()
+    held = [_with_earlier(one) if one.file in counting else one for one in (*held, *look.held)]
+    held += [_not_read_again(one) for one in not_again if one.file not in named]
     settled = "" if look.arriving or look.may_pass else situation(workspace, files, store.contents())
     Memory(settled, held, {name: (files[name].stamp, d) for name, d in look.digests.items()}).save(workspace)
     return Intake(tuple(taken[name] for name in sorted(taken)), tuple(held), tuple(sorted(look.arriving)))
@@ -137,6 +139,10 @@ def _new(
             source = writer.staged(_copy_name(name))
             how = workspace.settings.how_to_read(name)
             yield Candidate(next(numbers), name, digest, files[name].size, source, how, earlier)
+
+
+def _with_earlier(held: Held) -> Held:
+    return Held(held.file, f"{held.cause} Its earlier version still counts.", held.remedy)
 
 
 def _not_read_again(held: Held) -> Held:

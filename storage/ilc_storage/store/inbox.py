@@ -61,8 +61,11 @@ def scan(inbox: Path, ignore: Sequence[str] = ()) -> tuple[dict[str, InboxFile],
                 if os.path.lexists(path):
                     faults.append(unreadable(name, error))
 
-    if inbox.exists():
+    try:
         walk(inbox, "", (os.path.realpath(inbox.parent), os.path.realpath(inbox)))
+    except OSError as error:
+        if os.path.lexists(inbox):
+            faults.append(unreadable(inbox.name, error))
     return dict(sorted(files.items())), faults
 
 
@@ -71,14 +74,26 @@ def _listing(folder: Path, prefix: str, ignore: Sequence[str]) -> Iterator[tuple
         # macOS writes ü as two characters; a name from an old archive may be no text at all.
         text = unicodedata.normalize("NFC", os.fsencode(path.name).decode(errors="backslashreplace"))
         name = prefix + text
-        within = name.partition("/")[2]
-        if not is_clutter(Path(text)) and not any(matches(name, p) or matches(within, p) for p in ignore):
+        if not is_clutter(Path(text)) and not _fits(name, ignore):
             yield path, name
+
+
+def is_ignored(name: str, ignore: Sequence[str]) -> bool:
+    """Tell whether a file (`study/name`), or a folder that it lies in, fits one of the patterns."""
+    parts = name.split("/")
+    return any(_fits("/".join(parts[: depth + 1]), ignore) for depth in range(len(parts)))
+
+
+def _fits(name: str, patterns: Sequence[str]) -> bool:
+    within = name.partition("/")[2]
+    return any(matches(name, pattern) or matches(within, pattern) for pattern in patterns)
 
 
 def unreadable(name: str, error: OSError) -> Held:
     """Return the message for a file that the system does not let ilc read."""
     remedy = "Close the program that has it open, or check its permissions."
+    if isinstance(error, FileNotFoundError):
+        remedy = "If it is a link, check that its target is there and that the drive is connected."
     return Held(name, f"It cannot be opened: {error.strerror or error}.", remedy)
 
 

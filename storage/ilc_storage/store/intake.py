@@ -1,5 +1,6 @@
 """Take the inbox into the store."""
 
+import os
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -10,7 +11,7 @@ from ilc.intake import Intake
 from ilc_storage.runs import LATEST, find_run, read_manifest
 from ilc_storage.settings import Settings, matches
 from ilc_storage.store.contents import Contents
-from ilc_storage.store.inbox import InboxFile, scan
+from ilc_storage.store.inbox import InboxFile, is_ignored, scan
 from ilc_storage.store.layout import Entry
 from ilc_storage.store.memory import Memory, situation
 from ilc_storage.workspace import Workspace
@@ -42,7 +43,9 @@ def take_in(workspace: Workspace, mapper: Mapper = map) -> Intake:
     held = tuple(sorted([*intake.held, *faults], key=lambda one: one.file))
     warnings = (
         *intake.warnings,
+        *_missing_inbox(workspace),
         *_studies_twice(files, contents),
+        *_ignored_too_late(workspace.settings, contents),
         *_unused_settings(workspace.settings, files, contents),
     )
     return replace(intake, held=held, warnings=warnings)
@@ -56,6 +59,20 @@ def _lost_history(workspace: Workspace, contents: Contents) -> Iterator[str]:
                 f"Run {run.name} used entry {used} of the store, which had only {contents.head} now. "
                 "Withdrawals and files that have left the inbox may be lost: restore it if they matter."
             )
+
+
+def _missing_inbox(workspace: Workspace) -> Iterator[str]:
+    if not os.path.lexists(workspace.inbox):
+        yield "The workspace has no folder 'inbox', so no new file can be taken in. Make it again."
+
+
+def _ignored_too_late(settings: Settings, contents: Contents) -> Iterator[str]:
+    if stored := sorted(name for name in contents.counting() if is_ignored(name, settings.inbox.ignore)):
+        more = f" So it is with {len(stored) - 1:,} more." if stored[1:] else ""
+        yield (
+            f"{stored[0]} fits 'ignore' in ilc.toml, but was taken in before and still counts.{more} "
+            "Take results out with 'ilc withdraw', or narrow the pattern."
+        )
 
 
 def _studies_twice(files: Mapping[str, InboxFile], contents: Contents) -> Iterator[str]:

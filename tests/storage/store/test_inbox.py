@@ -144,3 +144,23 @@ def test_a_renamed_file_whose_name_is_its_lab_is_remarked_on(new_desk):
     path.rename(path.with_name("B.csv"))
     desk.take()
     assert desk.intake.taken[0].notes == ("It is the same file as s/A.csv, yet the results of both count.",)
+
+
+@pytest.mark.parametrize("pattern", ["a.csv", "old", "old/*", "s"])
+def test_a_file_that_is_ignored_after_it_was_taken_in_is_said_to_count_still(desk, pattern):
+    desk.drop("s/old/a.csv", "A,x,1,1")
+    desk.take()
+    with (desk.root / "ilc.toml").open("a") as file:
+        file.write(f'ignore = ["{pattern}"]')
+    desk.take()
+    (warning,) = desk.intake.warnings
+    assert warning.startswith("s/old/a.csv fits 'ignore'") and desk.values() == {("A", "x", "1"): 1}
+    desk.withdraw("s/old/a.csv")
+    assert desk.take() == ([], []) and not desk.intake.warnings
+
+
+def test_an_inbox_that_has_gone_is_not_taken_for_one_without_news(desk, tmp_path):
+    (desk.root / "inbox").rmdir()
+    assert desk.take() == ([], []) and "no folder 'inbox'" in desk.intake.warnings[0]
+    (desk.root / "inbox").symlink_to(tmp_path / "unmounted")
+    assert desk.take() == ([], ["inbox"]) and "drive is connected" in desk.message

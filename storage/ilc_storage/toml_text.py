@@ -1,5 +1,6 @@
 """Read a TOML file's text, however an editor has encoded it."""
 
+import codecs
 import re
 from pathlib import Path
 
@@ -20,8 +21,16 @@ def read_toml_text(path: Path) -> str:
     if len(content) > MOST_BYTES:
         cause = f"The file is larger than {MOST_BYTES // 10**6} MB."
         raise InputError(cause, "Check that it is the right file.", Place(str(path)))
-    try:
-        text = content.decode("utf-16" if content.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = content.decode("utf-16", errors="replace")
+    else:
+        # Line by line: one line from another editor must not garble the studies' names in the rest.
+        text = "".join(map(_decoded, content.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)))
     return _TEXT_OR_ODD_SPACE.sub(lambda found: found[1] or " ", re.sub(r"\r\n?", "\n", text))
+
+
+def _decoded(line: bytes) -> str:
+    try:
+        return line.decode("utf-8")
+    except UnicodeDecodeError:
+        return line.decode("cp1252", errors="replace")

@@ -72,6 +72,12 @@ def test_the_file_may_be_saved_by_any_editor(tmp_path, encoding, newline):
     assert load_settings(path).study_options("Zürich").scale == 8
 
 
+def test_a_line_from_another_editor_garbles_no_other(tmp_path):
+    path = tmp_path / "ilc.toml"
+    path.write_bytes('[studies."Zürich"]\n'.encode("utf-8-sig") + '[studies."Köln"]'.encode("cp1252"))
+    assert list(load_settings(path).studies) == ["Zürich", "Köln"]
+
+
 @pytest.mark.parametrize(
     ("text", "row", "message"),
     [

@@ -10,12 +10,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from ilc.codes import plural
 from ilc.columns import CELL, LEVEL
 
 POOL = ["unit", "bandwidth", "scale", "simulated"]
 UNFLAGGED = "not flagged"
 _COEFFICIENT = ["quantity", "condition", "band_hz", *POOL]
 _CHECK = ["quantity", "table", "condition", "band_hz", "check", *POOL]
+_COMPARED_BY_ROW = ("decisions.csv", "labs.csv")
 _FIGURE = ["figure", "before", "after", "low", "high", "outside"]
 
 
@@ -36,6 +38,7 @@ class Cause:
     subject: str
     change: str
     studies: tuple[str, ...] = ()
+    lost: int = 0  # how many results fewer a file has than its earlier version
 
     def __str__(self) -> str:
         return f"{self.subject}: {self.change}"
@@ -111,6 +114,10 @@ def causes(before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[Caus
     """Yield the inputs in which two manifests differ."""
     if before.get("version") != after.get("version"):
         yield Cause("program", "ilc", f"{before.get('version')} → {after.get('version')}")
+    libraries = after.get("libraries", {})
+    for name, number in before.get("libraries", {}).items():
+        if libraries.get(name, number) != number:
+            yield Cause("program", name, f"{number} → {libraries[name]}")
     yield from _files(before.get("store", {}), after.get("store", {}))
     yield from _rows("ruling", before.get("decisions", []), after.get("decisions", []))
     yield from _rows("lab link", before.get("labs", []), after.get("labs", []))
@@ -118,11 +125,21 @@ def causes(before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[Caus
     for path in sorted(old.keys() | new.keys()):
         if (was := old.get(path, "default")) != (now := new.get(path, "default")):
             yield Cause("setting", ".".join(path), f"{was} → {now}", _scope(path))
-    digests = after.get("named_files", {})
-    for name, digest in before.get("named_files", {}).items():
-        if digests.get(name, digest) != digest:
-            naming = [_scope(path) for path, text in new.items() if text == _text(name)]
-            yield Cause("setting", name, "content changed", tuple(s for scope in naming for s in scope))
+    named = _rewritten(before, after, "named_files")
+    for name in named:
+        naming = [_scope(path) for path, text in new.items() if text == _text(name)]
+        yield Cause("setting", name, "content changed", tuple(s for scope in naming for s in scope))
+    # Files that those name in turn, such as a model's decay times. They bear on no study's own figures.
+    told = {after["named_files"][name] for name in named}
+    for name, digest in _rewritten(before, after, "input_files").items():
+        if name not in _COMPARED_BY_ROW and digest not in told:
+            yield Cause("setting", name, "content changed", ("",))
+
+
+def _rewritten(before: Mapping[str, Any], after: Mapping[str, Any], key: str) -> dict[str, str]:
+    """Return the new digests of the files that both manifests list, with another content."""
+    old = before.get(key, {})
+    return {name: digest for name, digest in after.get(key, {}).items() if old.get(name, digest) != digest}
 
 
 def _scope(path: tuple[str, ...]) -> tuple[str, ...]:
@@ -148,8 +165,9 @@ def _files(before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[Caus
     reasons = {file["file"]: file["reason"] for file in since}
     for name in sorted(old.keys() | new.keys()):
         was, now = old.get(name, {}), new.get(name, {})
+        had, has = (sum(file.get("results", {}).values()) for file in (was, now))
         if not was:
-            change = f"added, {sum(now['results'].values()):,} results"
+            change = f"added, {plural(has, 'result')}"
         elif not now:
             change = f"withdrawn ({reasons[name]})" if name in reasons else "absent"
         elif name in reasons:
@@ -160,7 +178,10 @@ def _files(before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[Caus
             change = "read again"
         else:
             continue
-        yield Cause("file", name, change, tuple({**was.get("results", {}), **now.get("results", {})}))
+        if was and now and had != has:
+            change += f", {had:,} → {plural(has, 'result')}"
+        studies = tuple({**was.get("results", {}), **now.get("results", {})})
+        yield Cause("file", name, change, studies, max(had - has, 0) if now and name not in reasons else 0)
 
 
 def _rows(

@@ -44,6 +44,10 @@ def change_findings(changes: Changes) -> Iterator[Finding]:
     effects = "; ".join(_effects(changes)) or "no figure has changed"
     inputs = _summary(changes.causes) or "no recorded input has changed"
     yield Finding("note", f"{since}: {inputs}. In consequence, {effects}.", link=link)
+    if shrunk := [cause for cause in changes.causes if cause.lost]:
+        more = f" {plural(len(shrunk) - 1, 'other file')} lost results too." if shrunk[1:] else ""
+        text = f"{shrunk[0].subject} gives {plural(shrunk[0].lost, 'result')} fewer than before.{more}"
+        yield Finding("warn", f"{text} Check that nothing was cut off.", link=link)
     if beyond := int(changes.figures["outside"].sum() + changes.coefficients["outside"].sum()):
         row = (changes.figures if changes.figures["outside"].any() else changes.coefficients).iloc[0]
         before, after, interval = _numbers(row)

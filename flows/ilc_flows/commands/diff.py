@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ilc.errors import InputError
 from ilc_flows.options import NoReport
 from ilc_flows.terminal import say, show_table, show_written
 
@@ -11,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def command(
-    folder: Path,
+    directory: Path,
     before: str = "",
     after: str = "latest",
     /,
@@ -25,7 +26,7 @@ def command(
 
     Parameters
     ----------
-    folder
+    directory
         The workspace.
     before
         The earlier run: its number, or its name in results/.
@@ -38,12 +39,16 @@ def command(
     from ilc_storage.runs import find_run, finished_runs
     from ilc_storage.workspace import Workspace
 
-    workspace = Workspace.open(folder)
+    workspace = Workspace.open(directory)
     later, runs = find_run(workspace, after), finished_runs(workspace)
     if not before and later == runs[0]:
         say(f"{later.name} is the only run, so there is nothing to compare.")
         return
-    changes = compare_runs(find_run(workspace, before) if before else runs[runs.index(later) - 1], later)
+    earlier = find_run(workspace, before) if before else runs[runs.index(later) - 1]
+    if earlier == later:
+        remedy = "Name an earlier run, or two runs. With none, the last two are compared."
+        raise InputError(f"Run {later.name} would be compared with itself.", remedy)
+    changes = compare_runs(*sorted([earlier, later], key=runs.index))
     _show(changes)
     if out:
         _write(changes, out, no_report)

@@ -5,23 +5,23 @@ from pathlib import Path
 from ilc_flows.terminal import say, show_table
 
 
-def command(folder: Path, /) -> None:
+def command(directory: Path, /) -> None:
     """Make an empty workspace. Files that are in the folder already stay as they are.
 
     Example: ilc init archive
 
     Parameters
     ----------
-    folder
+    directory
         The workspace to make.
     """
     from ilc_storage.workspace import Workspace
 
-    Workspace.create(folder)
+    Workspace.create(directory)
     rows = [
-        (f"{folder / 'inbox'}", "a folder per study, for the files as the labs sent them"),
-        (f"{folder / 'ilc.toml'}", "the settings, each with its default"),
-        (f"{folder / 'decisions.csv'}", "the panel's rulings"),
+        (f"{directory / 'inbox'}", "a folder per study, for the files as the labs sent them"),
+        (f"{directory / 'ilc.toml'}", "the settings, each with its default"),
+        (f"{directory / 'decisions.csv'}", "the panel's rulings"),
     ]
     show_table(["made", "for"], rows)
-    say(f"\nPut the labs' files into {folder / 'inbox' / '<study>'}, then: ilc run {folder}")
+    say(f"\nPut the labs' files into {directory / 'inbox' / '<study>'}, then: ilc run {directory}")

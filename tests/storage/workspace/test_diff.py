@@ -5,6 +5,7 @@ import json
 import pandas as pd
 import pytest
 
+from ilc.changes import causes
 from ilc.intake import Held, Intake
 from ilc.precision.analysis import analyze
 from ilc.report.changes import changes_parts
@@ -56,6 +57,30 @@ def test_two_runs_of_the_same_inputs_differ_in_nothing(root, cli):
     changes = run(root)
     assert not changes.causes and not changes.has_effects
     assert "no input and no figure has changed" in cli("diff", root).stdout
+    assert "compared with itself" in cli("diff", root, 2).stderr
+    assert cli("diff", root, 2, 1).stdout.startswith("From run 0001")
+
+
+def test_a_correction_that_lost_a_replicate_gets_a_warning(root):
+    path = root / "inbox" / "s" / "all.csv"
+    path.write_text(path.read_text().rpartition("\n")[0])
+    changes = run(root)
+    assert list(map(str, changes.causes)) == ["s/all.csv: replaced by another version, 10 → 9 results"]
+    warning = changes_parts(changes)[0][1]
+    assert warning.weight == "warn" and "s/all.csv gives 1 result fewer" in warning.text
+
+
+def test_libraries_and_files_that_a_model_names_are_causes_too():
+    def manifest(mark):
+        digests = {name: name + mark for name in ("decisions.csv", "room.toml", "times.csv")}
+        named = {"./room.toml": digests["room.toml"]}
+        return {"libraries": {"numpy": mark, "scipy": "1"}, "named_files": named, "input_files": digests}
+
+    assert list(map(str, causes(manifest("1"), manifest("2")))) == [
+        "numpy: 1 → 2",
+        "./room.toml: content changed",
+        "times.csv: content changed",
+    ]
 
 
 def test_a_file_brings_an_outlier_and_a_setting_lets_it_move_the_figures(root):
@@ -96,7 +121,8 @@ def test_the_command_names_rulings_corrections_and_withdrawals(root, cli, tmp_pa
 def test_the_reason_for_a_withdrawal_outlasts_the_files_replacement(root, cli):
     cli("withdraw", root, "s/all.csv", "--reason", "another round's")
     drop(root, "s/all.csv", {"X": 1, "Y": 2})
-    assert list(map(str, run(root).causes)) == ["s/all.csv: withdrawn (another round's) and replaced"]
+    (cause,) = run(root).causes
+    assert (cause.change, cause.lost) == ("withdrawn (another round's) and replaced, 10 → 4 results", 0)
 
 
 def test_coefficients_and_verdicts_are_compared_within_their_pool(root):

@@ -14,7 +14,7 @@ _DECIBELS_PER_UNIT_OF_M = 10 * math.log10(math.e)
 
 def speed_of_sound(temperature_c: ArrayLike) -> Floats:
     """Return c = 331 + 0.6·t in m/s, which ISO 354 gives for 15 to 30 °C."""
-    return 331 + 0.6 * np.asarray(temperature_c, float)
+    return np.asarray(331 + 0.6 * np.asarray(temperature_c, float), float)
 
 
 def attenuation_db_per_m(

@@ -31,7 +31,10 @@ def sweep_parts(result: AbsorptionResult) -> Parts:
     opening = f"Over {label} from {values[0]:g} to {values[-1]:g}, U changes by"
     if (is_notable := change > _NOTABLE_CHANGE).any():
         column = wide.iloc[:, int(change.argmax())]
-        least, most = (f"{two_digits(column[at])} (at {at:g})" for at in (column.idxmin(), column.idxmax()))
+        least, most = (
+            f"{two_digits(column.iloc[at])} (at {column.index[at]:g})"
+            for at in (int(column.argmin()), int(column.argmax()))
+        )
         text = (
             f"{opening} more than a fifth at {band_ranges(band_hz, is_notable)}; most at "
             f"{band_label(band_hz[change.argmax()])}, from {least} to {most}."

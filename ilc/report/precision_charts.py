@@ -36,7 +36,8 @@ def precision_figure(precision: pd.DataFrame, unit: str, name: str) -> list[Figu
     titles = {"specimen": "Specimen", **({"band_hz": "Hz"} if banded else {}), "mean": "Mean", "labs": "Labs"}
     titles |= {"sd": "Standard deviation", "low": "95 % from", "high": "95 % to"}
     # Levels of a chemical study span decades, and their standard deviations follow.
-    wide = not banded and data["mean"].max() > _WIDE * data["mean"].min() > 0 and (data["low"] > 0).all()
+    spans_decades = data["mean"].max() > _WIDE * data["mean"].min() > 0
+    wide = bool(not banded and spans_decades and (data["low"] > 0).all())
     y = scaled_axis(data["high"], "sd", charts.titled("Standard deviation", unit), log=wide)
     span = {"y": {**y, "field": "low"}, "y2": {"field": "high"}}
     tip = charts.tooltip(titles, ["mean", "sd", "low", "high"])

@@ -95,7 +95,7 @@ class Copula:
             )
         # The symmetric root exists for a coefficient of ±1 too, where Cholesky's does not.
         root: Floats = (vectors * np.sqrt(np.where(values > 1e-12, values, 0))) @ vectors.T
-        return root / np.sqrt(np.square(root).sum(axis=1, keepdims=True))
+        return np.asarray(root / np.sqrt(np.square(root).sum(axis=1, keepdims=True)), float)
 
 
 def from_normal(distribution: Distribution, dof: float, normal: Floats) -> Floats:

@@ -39,10 +39,11 @@ def number(entry: object, name: str, least: float = -_LARGEST, most: float = _LA
             f"'{name}' must be a number, and is {repr(entry)[:40]}.",
             "Write it with a decimal point, and without quotes or a unit.",
         )
-    if not least <= entry <= most or 0 < abs(entry) < _SMALLEST:
+    size = abs(entry if isinstance(entry, int) else float(entry))
+    if not least <= entry <= most or 0 < size < _SMALLEST:
         limits = f"from {least:g} to {most:g}" if most < _LARGEST else f"of {least:g} or more"
         usable = limits if least > -_LARGEST and entry < _LARGEST else "between 1e-100 and 1e100 in size"
-        shown = f"{entry:g}" if abs(entry) < 1e300 or isinstance(entry, float) else "too large"
+        shown = f"{entry:g}" if size < 1e300 or isinstance(entry, float) else "too large"
         raise InputError(f"'{name}' is {shown}.", f"Give a number {usable}.")
     return float(entry)
 
@@ -142,7 +143,7 @@ def _distribution(name: str, entry: Mapping[str, Any], default: Distribution) ->
 
 
 def _resolvable(item: Input) -> Input:
-    if 0 < item.u < _FINEST_RELATIVE_U * abs(item.value):
+    if 0 < item.u < _FINEST_RELATIVE_U * np.abs(item.value):
         raise InputError(
             f"The uncertainty of '{item.name}' lies beyond the 14th digit of its value.",
             "Write the model in deviations from a nominal value.",

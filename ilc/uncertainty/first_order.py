@@ -41,7 +41,8 @@ def first_order(model: Model) -> FirstOrder:
     rough = [np.abs(_slope(model, item, np.ones(1)) * item.u) for item in model.uncertain]
     rough_u = np.nansum([np.zeros_like(value), *rough], axis=0)
     coefficients = {item.name: _slope(model, item, _step(item, value, rough_u)) for item in model.uncertain}
-    variances, terms = {}, []
+    variances: dict[str, Floats] = {}
+    terms = []
     for group in correlated_groups(model):
         spreads = np.array([coefficients[item.name] * item.u for item in group.inputs])
         linked = np.einsum("...ij,j...->i...", group.matrix, spreads)

@@ -61,7 +61,7 @@ def numerical_tolerance(u: Floats, digits: int) -> Floats:
     [5e-06, 0.05, 0.005]
     """
     exponents = [int(f"{one:.{digits - 1}e}".partition("e")[2]) if 0 < one < np.inf else -np.inf for one in u]
-    return 0.5 * 10.0 ** (np.array(exponents, float) - digits + 1)
+    return np.asarray(0.5 * 10.0 ** (np.array(exponents, float) - digits + 1), float)
 
 
 class Stability:

@@ -35,9 +35,9 @@ class Store:
         return _fingerprints(self.contents(), as_of)
 
     def sizes(self, as_of: int | None = None) -> dict[str, int]:
-        """Return each study's number of results, those that two files give being counted twice."""
+        """Return each study's number of rows, those that two files give being counted twice."""
         shares = _shares(self.contents(), as_of)
-        return {study: sum(share.results for share in files) for study, files in shares.items()}
+        return {study: sum(share.rows for share in files) for study, files in shares.items()}
 
     def results(self, study: str, as_of: int | None = None) -> "pd.DataFrame":
         """Return the results of one study that count, in an order that their arrival has no part in."""
@@ -50,7 +50,7 @@ class Store:
             hint = suggestion(study, list(contents.studies(as_of)))
             raise InputError(f"The store has no results of study '{study}'.", hint)
         rows = read_results(self.location, contents.parts_of(study, shares), study, shares)
-        expected = sum(share.results for share in shares.values())
+        expected = sum(share.rows for share in shares.values())
         if len(rows) != expected:
             cause = (
                 f"The store holds {len(rows):,} rows of study '{study}', but its history has {expected:,}."

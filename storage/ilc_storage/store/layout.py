@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime, timedelta
 from typing import Any, Self
 
@@ -60,6 +60,11 @@ class Share:
 
     results: int
     fingerprint: str
+    gaps: int = 0  # rows with an empty value
+
+    @property
+    def rows(self) -> int:
+        return self.results + self.gaps
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -86,10 +91,7 @@ class Entry:
     def as_row(self) -> dict[str, Any]:
         """Return the entry as a row of the table."""
         details = {
-            "studies": {
-                name: {"results": share.results, "fingerprint": share.fingerprint}
-                for name, share in self.studies.items()
-            },
+            "studies": {name: asdict(share) for name, share in self.studies.items()},
             "settings": json.loads(self.settings),
             "notes": self.notes,
             "warnings": self.warnings,
@@ -106,7 +108,10 @@ class Entry:
         return cls(
             **{name: row[name] for name in _PLAIN},
             recorded_at=datetime.fromtimestamp(0, UTC) + timedelta(microseconds=row["recorded_at"]),
-            studies={s: Share(v["results"], v["fingerprint"]) for s, v in details["studies"].items()},
+            studies={
+                s: Share(v["results"], v["fingerprint"], v.get("gaps", 0))
+                for s, v in details["studies"].items()
+            },
             settings=json.dumps(details["settings"], sort_keys=True),
             notes=tuple(details["notes"]),
             warnings=tuple(details["warnings"]),

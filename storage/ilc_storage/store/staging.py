@@ -155,7 +155,9 @@ def _rows(file: _Read, study: str, positions: ArrayLike) -> pa.Table:
 
 
 def _shares(rows: pa.Table) -> Iterator[tuple[int, Share]]:
-    hashes = pd.util.hash_pandas_object(rows.drop_columns("entry").to_pandas(), index=False).to_numpy()
+    frame = rows.drop_columns("entry").to_pandas()
+    hashes = pd.util.hash_pandas_object(frame, index=False).to_numpy()
     numbers, starts = np.unique(rows["entry"].to_numpy(), return_index=True)
-    for number, own in zip(numbers.tolist(), np.split(hashes, starts[1:]), strict=True):
-        yield number, Share(len(own), hashlib.sha256(own.tobytes()).hexdigest()[:32])
+    counts = np.add.reduceat(has_result(frame), starts, dtype=int).tolist()
+    for number, own, results in zip(numbers.tolist(), np.split(hashes, starts[1:]), counts, strict=True):
+        yield number, Share(results, hashlib.sha256(own.tobytes()).hexdigest()[:32], len(own) - results)

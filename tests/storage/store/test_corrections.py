@@ -160,3 +160,11 @@ def test_a_held_correction_says_that_the_earlier_version_counts(desk, correction
     assert desk.take() == ([], ["s/a.csv", "s/b.csv"])
     assert ["earlier version still counts" in held.cause for held in desk.intake.held] == [True, False]
     assert desk.values() == {("A", "x", "1"): 1, ("A", "y", "1"): 2}
+
+
+def test_an_empty_value_is_not_counted_as_a_result(desk):
+    desk.drop("s/a.csv", "A,x,1,1", "A,x,2,", "A,x,3,<0.5")
+    desk.drop("s/b.csv", "B,x,1,", "B,x,2,2")
+    desk.take()
+    assert [taken.results for taken in desk.intake.taken] == [2, 1]
+    assert len(desk.store.results("s")) == 5 and desk.withdraw("s/a.csv").results == {"s": 2}

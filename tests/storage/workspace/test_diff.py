@@ -61,9 +61,10 @@ def test_two_runs_of_the_same_inputs_differ_in_nothing(root, cli):
     assert cli("diff", root, 2, 1).stdout.startswith("From run 0001")
 
 
-def test_a_correction_that_lost_a_replicate_gets_a_warning(root):
+@pytest.mark.parametrize("last_row", ["", "\nE,"])
+def test_a_correction_that_lost_a_replicate_gets_a_warning(root, last_row):
     path = root / "inbox" / "s" / "all.csv"
-    path.write_text(path.read_text().rpartition("\n")[0])
+    path.write_text(path.read_text().rpartition("\n")[0] + last_row)
     changes = run(root)
     assert list(map(str, changes.causes)) == ["s/all.csv: replaced by another version, 10 → 9 results"]
     warning = changes_parts(changes)[0][1]

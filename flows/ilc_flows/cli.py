@@ -74,9 +74,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _run(name: str, arguments: list[str]) -> int:
     from cyclopts import App, CycloptsError, Parameter
 
+    command = import_module(f"ilc_flows.commands.{name}").command
     app = App(
         name=f"ilc {name}",
-        default_command=import_module(f"ilc_flows.commands.{name}").command,
+        default_command=command,
+        help=_reflowed(command.__doc__ or ""),
         default_parameter=Parameter(negative=()),
         version_flags=(),
         help_format="plaintext",
@@ -88,6 +90,14 @@ def _run(name: str, arguments: list[str]) -> int:
     except CycloptsError:
         print(f"'ilc {name} --help' shows the options and an example.", file=sys.stderr)
         return WRONG_USAGE
+
+
+def _reflowed(docstring: str) -> str:
+    """Join each paragraph's lines, so that the terminal's width decides where they break."""
+    from inspect import cleandoc
+
+    paragraphs = cleandoc(docstring).partition("\nParameters\n")[0].strip().split("\n\n")
+    return "\n\n".join(part if part.startswith("Example") else " ".join(part.split()) for part in paragraphs)
 
 
 def _overview() -> str:

@@ -100,7 +100,7 @@ def load(
     """
     from ilc_storage.reading.files import read_file
     from ilc_storage.reading.merging import merge
-    from ilc_storage.reading.studies import require_clear_studies
+    from ilc_storage.reading.studies import require_clear_studies, shared_labs
 
     paths, options = list_files(files), read_options(reading)
     frames = []
@@ -117,7 +117,7 @@ def load(
     if pooled:
         require_clear_studies(frames, options)
     results, repeats = merge(frames, options)
-    lines = [f"Warning: {text}" for text in repeats]
+    lines = [f"Warning: {text}" for text in [*(shared_labs(frames, options) if pooled else []), *repeats]]
     for kind, remarks in (("Warning", warnings), ("Note", notes)):
         for text, (first, *others) in remarks.items():
             lines.append(f"{kind}: {first}{f' and {len(others):,} more' if others else ''}: {text}")

@@ -24,7 +24,10 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, most: in
     body = [list(row) for row in rows]
     columns = [c for c in zip(header, *body[:most], strict=True) if any(c[1:]) or not body]
     widths = [max(map(len, column)) for column in columns]
-    is_number = [all(re.match(r"[-+−–±]?(\d|$)", text) for text in column[1:]) for column in columns]
+    is_number = [
+        all(re.match(r"[-+−–±]?(\d(?!.*[^\W\d]{3})(?![\d.]*-[^\W\d])|$)", text) for text in column[1:])
+        for column in columns
+    ]
     for line in zip(*columns, strict=True):
         cells = zip(line, widths, is_number, strict=True)
         say("  ".join(text.rjust(w) if right else text.ljust(w) for text, w, right in cells).rstrip())

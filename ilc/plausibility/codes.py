@@ -29,6 +29,7 @@ def similar_codes(results: pd.DataFrame) -> Iterator[Suspicion]:
         for code in _distinct(results, column):
             alike[re.sub(r"^0+(?=\d+$)|\s|\.0*$", "", code.casefold())].append(code)
         for codes in (codes for codes in alike.values() if len(codes) > 1):
+            codes.sort(key=lambda code: -int((results[column] == code).sum()))
             message = (
                 f"The codes {listing(map(repr, codes))} differ only by case, spaces, zeros or a full stop, "
                 f"and count as different {noun}. If they are one, "

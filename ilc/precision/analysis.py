@@ -203,4 +203,8 @@ def _studies(grouped: Grouped) -> pd.DataFrame:
                 raise InputError(cause, "Give them all in one unit: ilc converts nothing.", place)
             else:
                 studies.loc[study, name] = text
+        if name == "unit" and "" in column.categories and size > 1:
+            # One lab's "%" among labs that name no unit is that lab's slip, not the study's unit.
+            unnamed = np.bincount(key // size, key % size == 0) / np.bincount(key // size)
+            studies.loc[(unnamed > 0.5) & (studies["unit"] == "%"), "unit"] = ""
     return studies

@@ -107,18 +107,19 @@ def run_inputs(workspace: Workspace, as_of: int | None = None) -> dict[str, Any]
         "labs": rows(workspace.labs),
         "named_files": {
             name: hashlib.sha256(workspace.resolve(name).read_bytes()).hexdigest()
-            for name in sorted(set(_texts(settings)))
+            for name in sorted(set(texts_in(settings)))
             if _is_file(workspace.resolve(name))
         },
     }
 
 
-def _texts(settings: object) -> Iterator[str]:
+def texts_in(settings: object) -> Iterator[str]:
+    """Yield every text among the settings, any of which may name a file."""
     if isinstance(settings, str):
         yield settings
     elif isinstance(settings, dict | list):
         for value in settings.values() if isinstance(settings, dict) else settings:
-            yield from _texts(value)
+            yield from texts_in(value)
 
 
 def _is_file(path: Path) -> bool:

@@ -101,3 +101,11 @@ def test_an_analysis_survives_parquet(tmp_path):
     again = Analysis.from_frames({path.name: pd.read_parquet(path) for path in tmp_path.iterdir()})
     for name, frame in analysis.tables().items():
         pd.testing.assert_frame_equal(again.tables()[name], frame)
+
+
+def test_one_lab_in_percent_does_not_make_the_study_percent():
+    slip = FLAT["lab"] == "E"
+    mixed = FLAT.assign(value=FLAT["value"].mask(slip, 50.0), unit=slip.map({True: "%", False: ""}))
+    analysis = rated(mixed)
+    assert analysis.studies["unit"].tolist() == [""]
+    assert "E" in set(analysis.extra["warnings"]["lab"])

@@ -43,7 +43,7 @@ def test_a_users_table_in_its_several_forms(saved, text):
         ("band_hz,m,n\n500,-0.1,0.02\n", "row 2, column m"),
         ("band_hz,sigma\n500,1\n500,2\n", "row 3.*twice"),
         ("band_hz,sigma,condition\n500,1,sometimes\n", "row 2.*not a condition"),
-        ("band_hz,sigma_R\n500,1\n", "which columns"),
+        ("band_hz,spread\n500,1\n", "which columns"),
         ("band_hz,m,n,sigma\n500,1,1,1\n", "which columns"),
         ("band_hz,m\n500,0.1\n", "both m and n"),
         ("band_hz,m,n\n", "no rows"),
@@ -53,6 +53,14 @@ def test_a_users_table_in_its_several_forms(saved, text):
 def test_a_doubtful_table_is_refused(saved, text, message):
     with pytest.raises(InputError, match=message):
         load_table(saved(text))
+
+
+def test_the_case_of_a_heading_tells_the_two_conditions_apart(saved):
+    table = load_table(saved("band_hz,sigma_R,sigma_r\n500,1.8,0.6\n")).for_quantity("R")
+    assert [table.sigma("R", c, [500], [50]).item() for c in ("reproducibility", "repeatability")] == [
+        1.8,
+        0.6,
+    ]
 
 
 def test_a_studys_own_precision_has_its_ratings_and_its_situation(saved, tmp_path):

@@ -1,12 +1,13 @@
 """The small files beside the store that a run depends on. Each run keeps a copy, for `ilc verify`."""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from ilc.errors import InputError
+from ilc_storage.runs import texts_in
 from ilc_storage.workspace import Workspace
 
 COPIES = "inputs"
@@ -61,7 +62,7 @@ def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
 def moved_names(workspace: Workspace) -> dict[str, str]:
     """Return the names in the settings that would not lead to the copy, with those that do."""
     moved = {}
-    for name in _texts(workspace.settings.for_manifest()):
+    for name in texts_in(workspace.settings.for_manifest()):
         with suppress(OSError, ValueError):
             if name and workspace.resolve(name).exists() and (copy := _copy_name(workspace, name)) != name:
                 moved[name] = copy
@@ -83,11 +84,3 @@ def _copy_name(workspace: Workspace, name: str) -> str:
 
 def _from(root: Path, path: Path) -> Path:
     return path.relative_to(root) if path.is_relative_to(root) else path
-
-
-def _texts(settings: object) -> Iterator[str]:
-    if isinstance(settings, str):
-        yield settings
-    elif isinstance(settings, dict):
-        for value in settings.values():
-            yield from _texts(value)

@@ -175,6 +175,6 @@ def _flagged(flag: str, value: float, table: Table, row: int) -> str:
 def _row_number(table: Table, facet: Facet, position: int, parser: ValueParser) -> float:
     label = facet.labels[position]
     try:
-        return parser.parse(label.removeprefix("±").strip() if type(label) is str else label)[0]
+        return parser.parse_absolute(label.removeprefix("±").strip() if type(label) is str else label)[0]
     except InputError as error:
         raise InputError(error.cause, error.remedy, table.place(facet, position)) from None

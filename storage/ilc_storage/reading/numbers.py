@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from ilc.errors import InputError, Place
 from ilc_storage.reading.options import ReadOptions, option
-from ilc_storage.reading.sheet import Cell, DateCell, UnsavedFormula, quoted
+from ilc_storage.reading.sheet import Cell, DateCell, PercentCell, UnsavedFormula, quoted
 from ilc_storage.reading.units import as_unit
 
 _MISSING = {"", "-", "--", "---", "–", "—", "−", "/", ".", "n/a", "na", "n.a.", "n.a", "n. a.", "nan", "null"}
@@ -124,8 +124,10 @@ class ValueParser:
 
         The InputError for any other cell has no place: the caller knows it.
         """
+        if isinstance(cell, PercentCell) and unit == "%":
+            return self._checked(float(f"{100 * cell:.15g}")), "", unit
         if not isinstance(cell, str):
-            return self._checked(cell), "", unit
+            return self._checked(float(cell)), "", unit
         if number := numeral(cell):
             return self._checked(self._settled(number, cell)), "", unit
         if cell.casefold() in _MISSING or cell.casefold() in self._missing or cell in NOT_AVAILABLE:
@@ -149,6 +151,16 @@ class ValueParser:
         remedy = "Write a number, a limit such as <0.05, or nothing."
         remedy += f" If it means 'no result', give {option('missing', cell)}." if len(cell) < 30 else ""
         raise InputError(f"{quoted(cell)} is not a number.", remedy)
+
+    def parse_absolute(self, cell: Cell) -> tuple[float, str, str]:
+        """Do the same for an uncertainty or the like, where a percentage may be one of the result."""
+        if isinstance(cell, PercentCell) or (isinstance(cell, str) and cell.endswith("%")):
+            shown = f"{100 * cell:g} %" if isinstance(cell, float) else cell
+            cause = f"{quoted(shown)} is a percentage, and may be relative to the result."
+            raise InputError(
+                cause, "Give a plain number in the unit of the result, in a cell without the % format."
+            )
+        return self.parse(cell)
 
     def _comma(self) -> str:
         return "." if self._mark == "," else ","

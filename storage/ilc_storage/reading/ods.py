@@ -8,7 +8,7 @@ from xml.parsers import expat
 
 from ilc.errors import Place
 from ilc_storage.reading import limits
-from ilc_storage.reading.sheet import UNSAVED, Cell, DateCell, Sheet, clean
+from ilc_storage.reading.sheet import UNSAVED, Cell, DateCell, PercentCell, Sheet, clean
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 _NOT_CONTENT = ("office:annotation", "draw:frame", "table:shapes")
@@ -100,7 +100,7 @@ class _Collector:
         if attributes.get("calcext:value-type") == "error":
             return text or "#ERROR!"
         if kind in ("float", "percentage", "currency") and "office:value" in attributes:
-            return float(attributes["office:value"])
+            return (PercentCell if kind == "percentage" else float)(attributes["office:value"])
         if kind in ("date", "time"):
             return DateCell(attributes.get("office:date-value", text).removesuffix("T00:00:00"))
         if "table:formula" in attributes and kind != "string" and not self._text:

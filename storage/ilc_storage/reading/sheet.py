@@ -15,6 +15,10 @@ class DateCell(str):
     """A date or time, in ISO form."""
 
 
+class PercentCell(float):
+    """A number that the spreadsheet shows as a percentage: 0.08 as 8 %."""
+
+
 class UnsavedFormula(str):
     """A formula whose result is not in the file."""
 

@@ -20,14 +20,22 @@ _KEEP_APART = {
 
 def require_clear_studies(frames: Sequence[pd.DataFrame], options: ReadOptions) -> None:
     """Refuse to take for one study what may be several: files, sheets or folders with several labs each."""
-    # A sheet per specimen is usual, and so is a file per specimen once the user has said so.
-    keys = {"file": _LEVEL if options.per_file else ["quantity"], "sheet": _LEVEL, "folder": ["quantity"]}
+    # A sheet or a file per specimen is usual, and merges no two levels.
+    keys = {"file": _LEVEL, "sheet": _LEVEL, "folder": ["quantity"]}
     if found := _possible_studies(frames, options, keys):
         cause, remedy = found
         raise InputError(
             f"{cause}, so equal codes in them may or may not be the same lab or specimen.",
             f"{remedy} If they are parts of one, give --study NAME.",
         )
+
+
+def shared_labs(frames: Sequence[pd.DataFrame], options: ReadOptions) -> list[str]:
+    """Return a warning if files on different specimens are taken as one study, with the same labs."""
+    found = None if options.per_file else _possible_studies(frames, options, {"file": ["quantity"]})
+    return (
+        [f"{found[0]}. They were taken as one study, so equal codes are one lab. {found[1]}"] if found else []
+    )
 
 
 def merged_studies(frames: Sequence[pd.DataFrame], options: ReadOptions) -> list[str]:

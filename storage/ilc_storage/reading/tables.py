@@ -149,7 +149,7 @@ def _body(sheet: Sheet, top: int, names: dict[int, str]) -> list[int]:
 
 def _number(cell: Cell, place: Place, parser: ValueParser) -> float:
     try:
-        value, censored, _ = parser.parse(cell)
+        value, censored, _ = parser.parse_absolute(cell)
     except InputError as error:
         # The reader's flags are for results, and do not reach these tables.
         remedy = "Write a plain number such as 1.25 or 1250, or leave the cell empty."

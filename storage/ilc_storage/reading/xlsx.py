@@ -8,7 +8,8 @@ from html import unescape
 
 from ilc.errors import Place
 from ilc_storage.reading import limits
-from ilc_storage.reading.sheet import UNSAVED, Cell, Sheet, as_cell, column_index
+from ilc_storage.reading.percent_format import percent_cells, percent_styles
+from ilc_storage.reading.sheet import UNSAVED, Cell, PercentCell, Sheet, as_cell, column_index
 
 _FAR_CELL = re.compile(rb"""r=["'](?:[A-Za-z]{3,}\d|[A-Za-z]*\d{5})""")
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c [^<>]*?r=["']([A-Za-z]{1,9})(\d{1,12})["'][^<>]*(?<!/)>(?!</)""")
@@ -28,7 +29,7 @@ def xlsx_sheets(content: bytes, parts: dict[str, bytes], file: str) -> list[Shee
     cells = sum(_extent(xml, Place(file, name)) for name, xml in xml_of.items())
     limits.require_within(cells, limits.CELLS, "cells", Place(file))
     never_calculated = b'fullCalcOnLoad="1"' in parts["xl/workbook.xml"]
-    sheets, cells = [], 0
+    sheets, cells, in_percent = [], 0, percent_styles(parts.get("xl/styles.xml", b""))
     with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
         for index, about in enumerate(book.sheets_metadata):
             if about.typ != SheetTypeEnum.WorkSheet:
@@ -38,6 +39,9 @@ def xlsx_sheets(content: bytes, parts: dict[str, bytes], file: str) -> list[Shee
             cells += (bottom + 1) * (right + 1)
             limits.require_within(cells, limits.CELLS, "cells", Place(file))
             rows = [[as_cell(item) for item in row] for row in source.to_python(skip_empty_area=False)]
+            for row, column in percent_cells(xml_of[about.name], in_percent):
+                if row < len(rows) and column < len(rows[row]) and isinstance(rows[row][column], float):
+                    rows[row][column] = PercentCell(rows[row][column])
             for row, column, cell in _faults(xml_of[about.name], never_calculated):
                 rows += [[] for _ in range(row + 1 - len(rows))]
                 rows[row] += [""] * (column + 1 - len(rows[row]))

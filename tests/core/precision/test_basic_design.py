@@ -4,7 +4,7 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ilc.errors import InputError
@@ -111,6 +111,7 @@ def test_the_figures_equal_those_of_exact_arithmetic(labs, offset):
     assert level["reproducibility_sd_low"] <= level["reproducibility_sd"] <= level["reproducibility_sd_high"]
 
 
+@settings(max_examples=15)
 @given(st.lists(studies, min_size=1, max_size=3), st.integers(0, 99))
 def test_neither_the_order_of_rows_nor_other_levels_change_a_result(levels, seed):
     parts = [

@@ -4,7 +4,7 @@ import pytest
 
 from ilc.errors import InputError
 from ilc_storage.reading import ReadOptions, read_file, read_results
-from ilc_storage.reading.studies import merged_studies, require_clear_studies
+from ilc_storage.reading.studies import merged_studies, require_clear_studies, shared_labs
 
 
 def table(labs, specimen="A"):
@@ -23,19 +23,18 @@ def files(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("contents", "remedy", "is_warned"),
+    ("contents", "remedy"),
     [
-        ({"a.csv": table("12"), "b.csv": table("34")}, "--per-file study", True),
-        ({"a.csv": table("12"), "b.csv": table("12", "B")}, "--per-file study", False),
-        ({f"{year}/{lab}.csv": table(lab) for year, lab in zip("aabb", "1234", strict=True)}, "inbox", True),
+        ({"a.csv": table("12"), "b.csv": table("34")}, "--per-file study"),
+        ({f"{year}/{lab}.csv": table(lab) for year, lab in zip("aabb", "1234", strict=True)}, "inbox"),
     ],
 )
-def test_what_may_be_two_studies_is_not_pooled_until_it_is_named(files, contents, remedy, is_warned):
+def test_what_may_be_two_studies_is_not_pooled_until_it_is_named(files, contents, remedy):
     paths, options = files(contents), ReadOptions()
     frames = [read_file(path).results for path in paths]
     with pytest.raises(InputError, match=f"{remedy}.*--study NAME"):
         require_clear_studies(frames, options)
-    assert bool(merged_studies(frames, options)) == is_warned
+    assert merged_studies(frames, options)
     require_clear_studies([read_file(path, study="one").results for path in paths], options)
 
 
@@ -51,6 +50,13 @@ def test_the_usual_parts_of_one_study_need_no_word(files, contents):
     frames = [read_file(path).results for path in files(contents)]
     require_clear_studies(frames, ReadOptions())
     assert merged_studies(frames, ReadOptions()) == []
+
+
+def test_a_file_per_specimen_is_one_study_and_the_user_is_told(files):
+    frames = [read_file(path).results for path in files({"a.csv": table("12"), "b.csv": table("12", "B")})]
+    require_clear_studies(frames, ReadOptions())
+    (warning,) = shared_labs(frames, ReadOptions())
+    assert "--per-file study" in warning
 
 
 def test_sheets_with_other_labs_on_the_same_specimen_are_warned_of(save):

@@ -61,8 +61,8 @@ def study_correlation(analysis: "Analysis", *, seed: int = SEED) -> RatingCorrel
     studies = analysis.studies[analysis.studies["quantity"] != ""]
     for _, members in studies.groupby(POOL, dropna=False, observed=True, sort=True):
         pool = {str(key): value for key, value in members[POOL].iloc[0].items()}
-        cells = analysis.cells[analysis.cells["quantity"] == pool["quantity"]]
-        cells = cells[cells["study"].isin(members["study"])]
+        cells = analysis.cells.drop(columns=["sd", "mandel_k", "reason"])
+        cells = cells[(cells["quantity"] == pool["quantity"]) & cells["study"].isin(members["study"])]
         if cells["band_hz"].nunique() < 2 or len((bands := band_correlation(cells)).band_hz) < 2:
             continue
         precision = analysis.precision[analysis.precision["study"].isin(members["study"])]

@@ -20,13 +20,18 @@ def frame_bytes(frame: pd.DataFrame) -> bytes:
     return bytes(sink.getvalue().to_pybytes())
 
 
-def joined_frame(pieces: Sequence[bytes]) -> pd.DataFrame:
-    """Return the frames one below the other. A column that some lack is empty there."""
+def joined_frame(pieces: Sequence[bytes], *, categories: bool = False) -> pd.DataFrame:
+    """Return the frames one below the other. A column that some lack is empty there.
+
+    With `categories`, text takes a byte or two a row, and sorts as plain text would.
+    """
     chunked = _columns(pieces)
     joined = {}
     # A column at a time, so that an archive's millions of cells are never in memory twice.
     for name in list(chunked):
-        joined[name] = chunked.pop(name).combine_chunks().to_pandas()
+        column = chunked.pop(name).combine_chunks().to_pandas()
+        joined[name] = column.astype("category") if categories and column.dtype == "str" else column
+        del column
         pa.default_memory_pool().release_unused()
     return pd.DataFrame(joined, copy=False)
 

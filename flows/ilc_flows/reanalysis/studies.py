@@ -40,6 +40,7 @@ from ilc_storage.store.handle import Store
 from ilc_storage.writing.csv import csv_header
 
 Progress = Callable[[int, int], None]
+_LONG_FRAMES = ("cells", "tests", "relationships")
 
 
 @dataclass(frozen=True, slots=True)
@@ -134,7 +135,7 @@ def analyse_studies(
         entries[name] = Entry(tasks[name].study, keys[name], results_keys[name], **about)
         for piece in (piece for piece in pieces if piece.endswith(FRAME)):
             frames[piece.removesuffix(FRAME)].append(pieces[piece])
-    joined = {name: joined_frame(pieces) for name, pieces in frames.items()}
+    joined = {name: joined_frame(pieces, categories=name in _LONG_FRAMES) for name, pieces in frames.items()}
     return Studies(
         Analysis.from_frames(joined) if entries else None,
         entries,

@@ -45,10 +45,12 @@ def _intake_lines(intake: Intake) -> list[str]:
 
 def _finding_lines(outcome: Outcome, most: int) -> list[str]:
     failed = {str(failure) for failure in outcome.failures}
+    held = tuple(f"{one.file} was held back" for one in outcome.intake.held)
     texts = [
         _wrapped(f"- {finding.text}") + (f"\n    {finding.paste}" if finding.paste else "")
         for finding in outcome.findings
-        if finding.text not in failed
+        # Failures and held files have their own lines further down.
+        if finding.text not in failed and not finding.text.startswith(held)
     ]
     more = [f"… and {len(texts) - most} more in the report."] if len(texts) > most else []
     label = ["All data are simulated."] if outcome.simulated else []

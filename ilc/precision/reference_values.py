@@ -28,12 +28,21 @@ def matched_references(levels: pd.DataFrame, reference: pd.DataFrame) -> pd.Data
         keys = [name for name, is_named in zip(_CODES, named, strict=True) if is_named]
         given = alike.drop(columns=[name for name in _CODES if name not in keys])
         open_to = levels if "quantity" in keys else levels[~levels["by_name_only"]]
-        parts.append(open_to[LEVEL].merge(given, on=[*keys, "band_hz"]))
+        parts.append(open_to[[*LEVEL, "unit"]].merge(given, on=[*keys, "band_hz"]))
     found = pd.concat(parts, ignore_index=True).sort_values("position")
     if found.empty:
         example = level_name(levels.iloc[0]) or "with no specimen and no band"
         remedy = f"Spell specimen, quantity and band_hz as in the results; their first level is {example}."
         raise InputError("No reference value matches a level of the results.", remedy, _file(reference))
+    units = found[["unit", "given_unit"]]
+    if (other := found[(units != "").all(axis=1) & (units["unit"] != units["given_unit"])]).size:
+        first = other.iloc[0]
+        cause = f"This reference value is in {first['given_unit']}, and the results are in {first['unit']}."
+        raise InputError(
+            cause,
+            "Give both in one unit: ilc converts nothing.",
+            _place(reference, int(first["position"]), "unit"),
+        )
     for name in ("quantity", "specimen"):
         fits = found.groupby(["position", "study"])[name].transform("nunique") > 1
         if fits.any():
@@ -46,7 +55,7 @@ def matched_references(levels: pd.DataFrame, reference: pd.DataFrame) -> pd.Data
         cause = f"This is a second reference value for {level_name(twice.iloc[0]) or 'the level'}."
         remedy = "Give one value per level: for several positions, their mean."
         raise InputError(cause, remedy, _place(reference, int(twice["position"].iloc[0]), "value"))
-    return found.drop(columns="position")
+    return found.drop(columns=["position", "unit", "given_unit"])
 
 
 def _checked(reference: pd.DataFrame) -> pd.DataFrame:
@@ -71,6 +80,7 @@ def _checked(reference: pd.DataFrame) -> pd.DataFrame:
     rows = pd.DataFrame(
         {
             **{name: as_text(as_codes(given.get(name, pd.Series("", given.index)))) for name in _CODES},
+            "given_unit": as_text(as_codes(given.get("unit", pd.Series("", given.index)))),
             "band_hz": nominal_band(band),
             "reference": value,
             "u_reference": np.nan_to_num(expanded) / np.where(np.isnan(k), USUAL_K, k),

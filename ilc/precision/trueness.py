@@ -44,7 +44,8 @@ def _references(analysis: Analysis, reference: pd.DataFrame) -> pd.DataFrame:
     """A value that names no quantity is meant for what was measured, not for a rating made from it."""
     studies, levels = analysis.studies, analysis.precision
     ratings = studies.loc[studies["derived"], "quantity"]
-    return matched_references(levels[LEVEL].assign(by_name_only=levels["quantity"].isin(ratings)), reference)
+    levels = levels[LEVEL].merge(studies[["study", "quantity", "unit"]])
+    return matched_references(levels.assign(by_name_only=levels["quantity"].isin(ratings)), reference)
 
 
 def _within_lab(cells: pd.DataFrame, analysis: Analysis) -> tuple[Floats, Floats]:

@@ -44,15 +44,13 @@ def command(
     """
     from ilc.study import analyze_study
     from ilc_flows.summaries import show_precision
-    from ilc_storage.reading.tables import read_decisions, read_table
+    from ilc_storage.reading.tables import read_decisions, read_reference
     from ilc_storage.writing.analysis import write_analysis
     from ilc_storage.writing.folder import output_folder
 
     results = load(files, reading, quantity)
     rulings = read_decisions(decisions) if decisions else None
-    accepted = (
-        read_table(reference, ["value"], ["value", "band_hz", "uncertainty", "k"]) if reference else None
-    )
+    accepted = read_reference(reference) if reference else None
     options = StudyOptions(
         outliers=outliers,
         method=method,

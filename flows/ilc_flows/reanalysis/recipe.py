@@ -14,7 +14,7 @@ from ilc.precision.rulings import parse_rulings
 from ilc.uncertainty.budget import Budget
 from ilc_flows.reanalysis.input_files import named_files, read_input_files
 from ilc_storage.models import load_model
-from ilc_storage.reading.tables import read_decisions, read_lab_links, read_table
+from ilc_storage.reading.tables import read_decisions, read_lab_links, read_reference
 from ilc_storage.settings import Settings
 from ilc_storage.sigma_tables import load_table
 from ilc_storage.workspace import Workspace
@@ -52,7 +52,7 @@ class Recipe:
         if _has_content(workspace.labs):
             links = read_lab_links(workspace.labs)
         references = {
-            name: read_table(named(study.reference, f"the reference of study {name}")).assign(
+            name: read_reference(named(study.reference, f"the reference of study {name}")).assign(
                 file=Path(study.reference).name
             )
             for name, study in settings.studies.items()

@@ -188,6 +188,13 @@ def read_decisions(path: Path | str) -> pd.DataFrame:
     return table[list(dict.fromkeys([*RULING_COLUMNS, *table.columns]))]
 
 
+def read_reference(path: Path | str) -> pd.DataFrame:
+    """Read accepted reference values."""
+    return read_table(
+        path, ["value"], ["value", "band_hz", "uncertainty", "k"], optional=("specimen", "quantity", "unit")
+    )
+
+
 def read_lab_links(path: Path | str) -> pd.DataFrame:
     """Read `study,lab,identity`: which codes of different studies are one lab."""
     names = ["study", "lab", "identity"]

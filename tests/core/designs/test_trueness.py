@@ -92,3 +92,11 @@ def test_a_reference_spectrum_is_not_laid_over_the_ratings():
 def test_unclear_reference_values_are_refused(draw, reference, message):
     with pytest.raises(InputError, match=message):
         analyze(draw(2, lab=(4, 1), replicate=(2, 1)), reference=pd.DataFrame(reference))
+
+
+def test_a_reference_value_in_another_unit_is_refused():
+    results = pd.DataFrame({"lab": list("AABBCC"), "value": [1.0, 1.2, 1.1, 1.3, 0.9, 1.0], "unit": "mg/kg"})
+    with pytest.raises(InputError, match="in µg/kg, and the results are in mg/kg"):
+        analyze(results, reference=pd.DataFrame({"value": [1100], "unit": "µg/kg"}))
+    bias = analyze(results, reference=pd.DataFrame({"value": [1.0], "unit": "mg/kg"})).extra["method_bias"]
+    assert bias["bias"].item() == pytest.approx(6.5 / 6 - 1)

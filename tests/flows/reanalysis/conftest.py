@@ -21,7 +21,7 @@ from ilc_flows.services.cluster import ClusterChoice, dask_cluster
 from ilc_flows.services.prefect_server import free_port
 from ilc_storage.workspace import Workspace
 
-PATIENCE_SECONDS = 900
+PATIENCE_SECONDS = 400
 
 
 @pytest.fixture(scope="package", autouse=True)

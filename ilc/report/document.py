@@ -13,7 +13,7 @@ from typing import Any, Literal, TypeAlias
 Weight: TypeAlias = Literal["decide", "warn", "note", "ok"]
 WEIGHTS: tuple[Weight, ...] = ("decide", "warn", "ok", "note")
 
-_FIRST_SCREEN = 8
+_FIRST_SCREEN, _FEWEST_FOLDED = 8, 7
 
 SYMBOL = re.compile(
     r"(?<!\w)(σ|α|ν|s|u|U|x|E|A|R|D|L|C|DL|ΔL|R′|L′)_"
@@ -132,7 +132,7 @@ class Page:
         notes = [
             finding for finding in ranked[_FIRST_SCREEN:] if finding.weight == "note" and not finding.leading
         ]
-        return (ranked[: -len(notes)], notes) if len(notes) > 2 else (ranked, [])
+        return (ranked[: -len(notes)], notes) if len(notes) >= _FEWEST_FOLDED else (ranked, [])
 
     def figures(self) -> list[Figure]:
         """Return every figure, in reading order."""

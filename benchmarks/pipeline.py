@@ -23,7 +23,7 @@ def rows(scratch: Path) -> Iterator[Row]:
         faster=1.7,
     )
 
-    folder = _archive(scratch / "again", STUDIES)
+    folder = _archive(scratch / "again")
     first = apart(_flow_alone, folder)
     deliver(folder, study(0, labs=13).query("lab == 'L13'"), "late.parquet")
     again = apart(_flow_alone, folder)
@@ -32,17 +32,15 @@ def rows(scratch: Path) -> Iterator[Row]:
 
 
 def scale_rows(scratch: Path) -> Iterator[Row]:
-    small, large = commands(
-        *(ilc("run", _archive(scratch / f"{count}", count)) for count in (STUDIES, 10 * STUDIES))
-    )
-    work = f"`ilc run`, {10 * STUDIES * PER_STUDY:,} results"
-    yield Row(work, f"{STUDIES * PER_STUDY:,} results", large, small, slower=11, most_mb=2000)
+    small, large = commands(*(ilc("run", _archive(scratch / str(size), size)) for size in (5, 50)))
+    work = f"`ilc run`, {10 * STUDIES * PER_STUDY:,} results ({STUDIES} studies of 50 specimens)"
+    yield Row(work, f"{STUDIES * PER_STUDY:,} (of 5 specimens)", large, small, slower=11, most_mb=2000)
 
 
-def _archive(folder: Path, studies: int) -> Path:
+def _archive(folder: Path, specimens: int = 5) -> Path:
     workspace(folder)
-    for number in range(studies):
-        deliver(folder, study(number))
+    for number in range(STUDIES):
+        deliver(folder, study(number, specimens=specimens))
     return folder
 
 

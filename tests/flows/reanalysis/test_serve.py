@@ -60,15 +60,19 @@ def test_serving_needs_a_time_to_run(archive, cli):
     assert done.returncode == 1 and "'nightly' is not a cron expression" in done.stderr
 
 
-def ask(serving, what):
+def ask(serving, what, **filters):
     """Return the server's list of flow_runs, task_runs or artifacts."""
     url = re.findall(r"pages: (\S+)", serving.stdout)[-1]
-    return httpx.post(f"{url}/api/{what}/filter", json={}, timeout=120, trust_env=False).json()
+    return httpx.post(f"{url}/api/{what}/filter", json=filters, timeout=120, trust_env=False).json()
+
+
+def runs_that_are(serving, state):
+    # The server lists 200 at most, and a fast schedule has that many runs waiting.
+    return ask(serving, "flow_runs", flow_runs={"state": {"type": {"any_": [state]}}})
 
 
 def completed(serving, tag):
-    runs = ask(serving, "flow_runs")
-    return [run for run in runs if run["state_type"] == "COMPLETED" and tag in run["tags"]]
+    return [run for run in runs_that_are(serving, "COMPLETED") if tag in run["tags"]]
 
 
 @pytest.mark.slow
@@ -124,7 +128,7 @@ def test_a_schedule_fires_after_kills_and_restarts(archive, cluster, start_ilc, 
     serving = start_ilc(*arguments)
     serving.until(lambda: "Report:" in serving.stdout, "it caught up")
     assert len(archive.runs()) == 2 and archive.is_whole()
-    assert "CRASHED" in {run["state_type"] for run in ask(serving, "flow_runs")}
+    assert runs_that_are(serving, "CRASHED"), len(ask(serving, "flow_runs"))
     serving.descendants("prefect_process")[0].kill()
     serving.until(lambda: serving.stdout.count("Serving") == 2, "it started another server")
     serving.process.terminate()

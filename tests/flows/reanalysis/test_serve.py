@@ -67,7 +67,7 @@ def ask(serving, what, **filters):
 
 
 def runs_that_are(serving, state):
-    # The server lists 200 at most, and a fast schedule has that many runs waiting.
+    # The server lists 200 at most, newest first, and a fast schedule can have that many runs waiting.
     return ask(serving, "flow_runs", flow_runs={"state": {"type": {"any_": [state]}}})
 
 

@@ -1,8 +1,8 @@
 """The one reader: labs' files, in any format and layout, to the table of results."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
+from ilc.lazy import lazy_attribute
 from ilc_storage.reading.options import ReadOptions
 from ilc_storage.reading.paths import is_clutter
 
@@ -23,12 +23,18 @@ __all__ = [
     "read_results",
     "read_table",
 ]
-_HOMES = {"Reading": "files", "read_file": "files", "identity_columns": "identity", "read_results": "merging"}
 
 if not TYPE_CHECKING:
-
-    def __getattr__(name):
-        # Late, so that settings and a look into the inbox need no pandas.
-        if name not in __all__:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"{__name__}.{_HOMES.get(name, 'tables')}"), name)
+    # Late, so that settings and a look into the inbox need no pandas.
+    __getattr__ = lazy_attribute(
+        __name__,
+        {
+            "Reading": "files",
+            "identity_columns": "identity",
+            "read_decisions": "tables",
+            "read_file": "files",
+            "read_lab_links": "tables",
+            "read_results": "merging",
+            "read_table": "tables",
+        },
+    )

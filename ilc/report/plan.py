@@ -134,7 +134,8 @@ def _goal(plan: Plan) -> str:
 
 def _at(plan: Plan) -> str:
     band = band_label(plan.hardest.band_hz)
-    return f" at {band}{' (no band is harder)' * (len(plan.truths) > 1)}" if band else ""
+    hardest = f" (no band is harder for {_NAMES[plan.figure].replace('The ', 'the ')})"
+    return f" at {band}{hardest * (len(plan.truths) > 1)}" if band else ""
 
 
 def _sized(design: Design) -> str:
